@@ -1,0 +1,91 @@
+"""The four ways in which a function is compiled.
+
+Solvers reach a model through the address of its kernel. So each solver and each model is compiled once,
+and no code is generated for the pair.
+"""
+
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic, register_jitable
+from numpy.typing import NDArray
+
+from fuzzylot.compiled.cache import cache_folder
+
+Record = Any
+"""Named numbers: a NumPy record in compiled code, any object with those attributes in Python."""
+Vector = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Division by zero gives infinity, which the callers test for; an exception could not cross a kernel call.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+
+
+@contextmanager
+def _own_cache() -> Iterator[None]:
+    """Numba reads its cache folder when a function is decorated; other users of Numba keep theirs."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder())
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def helper(function: Function) -> Function:
+    """Compiled when compiled code calls it, and plain Python otherwise. It may not allocate arrays."""
+    return cast(Function, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper on a hot path: merged into its caller, so that shared terms are computed once."""
+    return cast(Function, register_jitable(_nrt=False, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def entry(function: Function) -> Function:
+    """Called from Python. It releases the GIL, so heartbeats go on while it runs."""
+    with _own_cache():
+        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    return cast(Function, compiled)
+
+
+class Kernel:
+    """A function of records that returns a float, compiled on first use and reached through `call`."""
+
+    def __init__(self, function: Callable[..., float], *layouts: np.dtype[Any]) -> None:
+        self._function = function
+        self._layouts = layouts
+
+    @functools.cached_property
+    def _compiled(self) -> Any:
+        signature = numba.float64(*(numba.from_dtype(layout) for layout in self._layouts))
+        with _own_cache():
+            return numba.cfunc(signature, cache=True, **_OPTIONS)(self._function)
+
+    @functools.cached_property
+    def address(self) -> int:
+        return int(self._compiled.address)
+
+
+def _call(_typing: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        byte_pointer = ir.IntType(8).as_pointer()
+        pointers = []
+        for position, kind in enumerate(arguments):
+            value = builder.extract_value(values[1], position)
+            if isinstance(kind, numba.types.Array):
+                value = context.make_array(kind)(context, builder, value).data
+            pointers.append(builder.bitcast(value, byte_pointer))
+        function_type = ir.FunctionType(ir.DoubleType(), [byte_pointer] * len(pointers))
+        return builder.call(builder.inttoptr(values[0], function_type.as_pointer()), pointers)
+
+    return numba.float64(address, arguments), generate
+
+
+call: Callable[[int, tuple[Any, ...]], float] = intrinsic(_call)
+"""Call the kernel at an address. Each argument, a record or a contiguous vector, is passed by pointer."""

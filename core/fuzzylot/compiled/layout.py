@@ -1,0 +1,111 @@
+"""The one record that compiled code works on: a row's model, values, criterion, search space and progress."""
+
+import math
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Record, Vector, call, inlined
+
+MAX_PARAMETERS = 24
+MAX_DECISIONS = 16
+MAX_FIGURES = 24
+MAX_TERMS = 4
+MAX_TRACE = 64
+
+LOW, CORE_LOW, MODE, CORE_HIGH, HIGH = range(5)
+OBJECTIVE = -1  # in place of a figure's index
+COUNT, AMOUNT, DEPENDENT = range(3)  # the kinds of decision
+
+_POLL_EVERY = 4096  # kernel calls: about 0.1 s with the longest schedules
+
+_PER_PARAMETER = (np.float64, (MAX_PARAMETERS,))
+_PER_DECISION = (np.float64, (MAX_DECISIONS,))
+_PER_TERM = (np.float64, (MAX_TERMS,))
+
+PROBLEM = np.dtype(
+    [
+        # Addresses of kernels; 0 where there is none.
+        ("evaluate", np.intp),
+        ("window", np.intp),
+        ("optimum", np.intp),
+        ("own_ends", np.intp),
+        ("extreme", np.intp),
+        ("rank", np.intp),
+        ("poll", np.intp),
+        # The model and its values.
+        ("sense", np.float64),  # +1 for a profit, −1 for a cost
+        ("parameter_count", np.int64),
+        ("points", np.float64, (5, MAX_PARAMETERS)),
+        ("effect", *_PER_PARAMETER),  # ±1 where the objective always rises or falls with the parameter
+        ("cloudy", np.int64),  # a bit for each parameter
+        ("horizon", np.float64),
+        ("horizon_decision", np.int64),  # the decision that is the horizon, or −1
+        # The criterion: a weighted sum of cut ends, or their distance from ideals. No term means the mode.
+        ("term_count", np.int64),
+        ("term_level", *_PER_TERM),
+        ("term_side", *_PER_TERM),  # +1 for the good end, −1 for the bad one
+        ("term_weight", *_PER_TERM),
+        ("term_ideal", *_PER_TERM),
+        ("term_span", *_PER_TERM),
+        ("term_value", *_PER_TERM),  # at the last plan ranked, signed so that more is better
+        ("power", np.float64),  # of the distance; 0 for a weighted sum
+        ("samples", np.int64),  # of fuzzy simulation; 0 for exact cuts
+        ("panels", np.int64),  # of the mean over time
+        # The search space.
+        ("decision_count", np.int64),
+        ("lower", *_PER_DECISION),
+        ("upper", *_PER_DECISION),
+        ("kind", np.int64, (MAX_DECISIONS,)),
+        # Progress.
+        ("seed", np.uint64),
+        ("random_state", np.uint64),
+        ("calls", np.int64),
+        ("stopped", np.int64),
+        ("evaluations", np.int64),
+        ("generation", np.int64),
+        ("score", np.float64),  # of the last plan ranked
+        ("best_rank", np.float64),
+        ("best_plan", *_PER_DECISION),
+        ("trace_count", np.int64),
+        ("trace", np.float64, (MAX_TRACE, 3)),  # generation, evaluations, score
+        # The cut end that `extreme` is asked for.
+        ("figure", np.int64),
+        ("sign", np.float64),
+        ("level", np.float64),
+        ("shrink", np.float64),
+        # Scratch.
+        ("plan", *_PER_DECISION),
+        ("position", *_PER_DECISION),
+        ("least", *_PER_DECISION),
+        ("most", *_PER_DECISION),
+        ("figures", np.float64, (MAX_FIGURES,)),
+        ("searched", np.int64, (MAX_PARAMETERS,)),
+        ("point", *_PER_PARAMETER),
+        ("extreme_point", *_PER_PARAMETER),
+        ("origin", *_PER_PARAMETER),
+        ("heading", *_PER_PARAMETER),
+        ("box_low", *_PER_PARAMETER),
+        ("box_high", *_PER_PARAMETER),
+    ],
+    align=True,
+)
+
+
+@inlined
+def must_stop(problem: Record) -> bool:
+    """Count a unit of work, and now and then ask whether the row is cancelled or out of time."""
+    problem.calls += 1
+    if problem.calls % _POLL_EVERY == 0 and not problem.stopped:
+        problem.stopped = int(call(problem.poll, ()))
+    return bool(problem.stopped)
+
+
+@inlined
+def evaluate(problem: Record, point: Vector) -> float:
+    """The objective of `problem.plan` at crisp parameters; NaN once the row is cancelled or out of time.
+
+    Every search passes through here, so none can outlast a cancellation, however its loops are nested.
+    """
+    if must_stop(problem):
+        return math.nan
+    return call(problem.evaluate, (point, problem.plan, problem.figures))
