@@ -1,0 +1,178 @@
+"""The extreme of a figure over the box of the parameters' α-cuts: the extension principle.
+
+A parameter with a known direction goes straight to its end. The others are searched: a bounded number of
+corners is screened, then the best ones and the centre are improved one parameter at a time.
+"""
+
+import math
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Kernel, Record, helper, inlined
+from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJECTIVE, PROBLEM, evaluate
+from fuzzylot.compiled.line_search import highest
+from fuzzylot.compiled.random import scramble, uniform_at
+
+_CORNER_BITS = 5
+# A two-level design: every corner for up to five parameters, and an evenly spread 32 for more.
+_COLUMNS = (1, 2, 4, 8, 16, 31, 7, 11, 13, 14, 19, 21, 22, 25, 26, 28, 3, 5, 6, 9, 10, 12, 15, 17)
+CORNERS = np.array([[(row & column).bit_count() % 2 for column in _COLUMNS] for row in range(2**_CORNER_BITS)])
+_CELLS = 4
+_PRECISION = 1e-7
+_NEGLIGIBLE = 1e-13
+_MAX_SWEEPS = 60
+
+
+@inlined
+def between(low: float, high: float, share: float) -> float:
+    """Exact at both ends and when they are equal, so that no point leaves the support by rounding."""
+    return low if low == high else (1 - share) * low + share * high
+
+
+@helper
+def open_box(problem: Record, level: float, shrink: float) -> None:
+    """Set the box to the `level`-cuts, with clouds at `shrink` times their first width."""
+    points = problem.points
+    for j in range(problem.parameter_count):
+        share = 1 - (1 - level) * shrink if (problem.cloudy >> j) & 1 else level
+        problem.box_low[j] = between(points[LOW, j], points[CORE_LOW, j], share)
+        problem.box_high[j] = between(points[HIGH, j], points[CORE_HIGH, j], share)
+
+
+@helper
+def _height(problem: Record) -> float:
+    """The figure, signed so that the extreme is a maximum. An overflow counts as the extreme."""
+    objective = evaluate(problem, problem.point)
+    figure = objective if problem.figure == OBJECTIVE else problem.figures[problem.figure]
+    return float(problem.sign * figure) if math.isfinite(figure) and not problem.stopped else math.inf
+
+
+@helper
+def _along_heading(distance: float, context: tuple[Record, int, int]) -> float:
+    """Move one parameter to `distance`, or with axis −1 all of them that far along the heading."""
+    problem, count, axis = context
+    if axis >= 0:
+        problem.point[axis] = distance
+    else:
+        for slot in range(count):
+            j = problem.searched[slot]
+            moved = problem.origin[j] + distance * problem.heading[j]
+            problem.point[j] = min(max(moved, problem.box_low[j]), problem.box_high[j])
+    return _height(problem)
+
+
+@helper
+def _follow_ridge(problem: Record, count: int, height: float) -> float:
+    """Carry on in the direction of the last sweep; one parameter at a time would zigzag up a ridge."""
+    reach, moving = math.inf, 0
+    for slot in range(count):
+        j = problem.searched[slot]
+        here = problem.point[j]
+        inside = problem.box_low[j] < here < problem.box_high[j]
+        problem.heading[j] = here - problem.origin[j] if inside else 0.0
+        problem.origin[j] = here
+        if problem.heading[j] != 0:
+            wall = problem.box_high[j] if problem.heading[j] > 0 else problem.box_low[j]
+            reach = min(reach, (wall - here) / problem.heading[j])
+            moving += 1
+    if moving < 2:
+        return height
+    context = (problem, count, np.int64(-1))
+    distance, found = highest(_along_heading, context, 0.0, reach, np.int64(_CELLS), _PRECISION)
+    return _along_heading(distance if found > height else 0.0, context)
+
+
+@helper
+def _ascend(problem: Record, count: int, height: float, record: float) -> float:
+    """Improve `problem.point` until no parameter helps, or until it arrives at the `record` already found."""
+    settled = 0
+    for step in range(_MAX_SWEEPS * count):
+        j = problem.searched[step % count]
+        problem.origin[j] = start = problem.point[j]
+        low, high = problem.box_low[j], problem.box_high[j]
+        place, found = highest(_along_heading, (problem, count, j), low, high, np.int64(_CELLS), _PRECISION)
+        settled = 1 if found > height + _NEGLIGIBLE * abs(found) else settled + 1
+        problem.point[j] = place if found > height else start
+        height = max(height, found)
+        if settled == count or height == record or height == math.inf:
+            break
+        if step >= count and step % count == count - 1:
+            before, height = height, _follow_ridge(problem, count, height)
+            if height > before + _NEGLIGIBLE * abs(height):
+                settled = 0
+    return height
+
+
+@helper
+def _go_to_corner(problem: Record, count: int, corner: int) -> None:
+    """Corner −1 is the centre."""
+    for slot in range(count):
+        j = problem.searched[slot]
+        share = 0.5 if corner < 0 else float(CORNERS[corner, slot])
+        problem.point[j] = between(problem.box_low[j], problem.box_high[j], share)
+
+
+@helper
+def _keep_if_higher(problem: Record, height: float, record: float) -> float:
+    if height <= record:
+        return record
+    for j in range(problem.parameter_count):
+        problem.extreme_point[j] = problem.point[j]
+    return height
+
+
+@helper
+def _search(problem: Record, count: int) -> float:
+    first = second = third = (-math.inf, -1)
+    for corner in range(2 ** min(count, _CORNER_BITS)):
+        _go_to_corner(problem, count, corner)
+        seen = (_height(problem), corner)
+        if seen[0] > first[0]:
+            first, second, third = seen, first, second
+        elif first[0] > seen[0] > second[0]:
+            second, third = seen, second
+        elif second[0] > seen[0] > third[0]:
+            third = seen
+    starts = (first, (-math.inf, -1), second, third)
+    record = -math.inf
+    for start in range(min(count, len(starts))):
+        height, corner = starts[start]
+        _go_to_corner(problem, count, corner)
+        record = _keep_if_higher(problem, _ascend(problem, count, height, record), record)
+    return record
+
+
+@helper
+def _simulate(problem: Record, count: int) -> float:
+    """The papers' estimate: the best of uniform samples, which are the same for every plan of a row."""
+    stream = scramble(~problem.seed)
+    record = -math.inf
+    for sample in range(problem.samples):
+        for slot in range(count):
+            j = problem.searched[slot]
+            share = uniform_at(stream, sample * problem.parameter_count + j)
+            problem.point[j] = between(problem.box_low[j], problem.box_high[j], share)
+        record = _keep_if_higher(problem, _height(problem), record)
+        if record == math.inf:
+            break
+    return record
+
+
+def _extreme(problem: Record) -> float:
+    """The greatest `sign` × `figure` over the box; infinity on overflow. `extreme_point` is where it is."""
+    open_box(problem, problem.level, problem.shrink)
+    directed = problem.figure == OBJECTIVE and problem.samples == 0
+    count = np.int64(0)
+    for j in range(problem.parameter_count):
+        low, high = problem.box_low[j], problem.box_high[j]
+        direction = problem.effect[j] * problem.sign if directed else 0.0
+        problem.point[j] = problem.points[MODE, j] if direction == 0 else high if direction > 0 else low
+        if low < high and direction == 0:
+            problem.searched[count] = j
+            count += 1
+    if count == 0:
+        return _keep_if_higher(problem, _height(problem), -math.inf)
+    return _simulate(problem, int(count)) if problem.samples else _search(problem, int(count))
+
+
+EXTREME = Kernel(_extreme, PROBLEM)
