@@ -1,0 +1,226 @@
+"""What a model declares. Solvers, routes, exports and pages are all driven by this."""
+
+import math
+from collections import namedtuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Kernel, Record
+from fuzzylot.compiled.layout import PROBLEM
+from fuzzylot.fuzzy.numbers import Value, crisp
+
+RISES, FALLS = 1, -1
+Range = tuple[float, float]
+Line = dict[str, Any]
+
+
+class InfeasibleError(Exception):
+    """No decision meets the constraints. The message names the constraint and what would meet it."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    least: float = -math.inf
+    most: float = math.inf
+    excludes_least: bool = False
+
+    def holds(self, low: float, high: float) -> bool:
+        return (low > self.least if self.excludes_least else low >= self.least) and high <= self.most
+
+    def __str__(self) -> str:
+        parts = []
+        if self.least > -math.inf:
+            parts.append(f"{'greater than' if self.excludes_least else 'at least'} {self.least:g}")
+        if self.most < math.inf:
+            parts.append(f"at most {self.most:g}")
+        return " and ".join(parts) or "any number"
+
+
+POSITIVE = Domain(0, excludes_least=True)
+NON_NEGATIVE = Domain(0)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    symbol: str
+    unit: str
+    meaning: str
+    domain: Domain = POSITIVE
+    default: float | None = None
+    optional: bool = False
+    """May be left out with no default; kernels then see 0."""
+    effect: int = 0
+    """RISES or FALLS only if the objective does so for every plan and all other values. Otherwise it is searched."""
+    may_be_random: bool = False
+    limit: str = "max_magnitude"
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.optional
+
+
+@dataclass(frozen=True)
+class Decision:
+    name: str
+    unit: str
+    meaning: str
+    kind: Literal["count", "amount", "dependent"]
+    """A whole number from 1; a positive amount; or an amount whose feasible range the `window` kernel gives."""
+    group: str = ""
+    """Decisions that are best changed together."""
+    needs: str | None = None
+    """An optional parameter without which this is no decision."""
+    kink: str | None = None
+    """A parameter at whose value the objective has a kink in this decision."""
+
+    @property
+    def domain(self) -> Domain:
+        return {"count": Domain(1), "amount": POSITIVE, "dependent": NON_NEGATIVE}[self.kind]
+
+
+@dataclass(frozen=True)
+class Option:
+    """Kernels see the position of the choice, as one more parameter. The first choice is the default."""
+
+    name: str
+    meaning: str
+    choices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    unit: str
+    meaning: str
+    sign: int = 0
+    """How a breakdown line enters the objective."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A condition between parameters. `broken(low, high)` gets the ends of the support, and returns what is wrong."""
+
+    names: tuple[str, ...]
+    broken: Callable[[Record, Record], str | None]
+
+
+@dataclass(frozen=True)
+class OwnEnds:
+    """An option's choice under which the model gives the objective's low and high ends by formulas of its own."""
+
+    option: str
+    choice: str
+    kernel: Callable[[Record, Record, Record], float]
+    """(problem, modal parameters, plan): writes the two ends to `problem.figures`."""
+    criteria: tuple[str, ...]
+    refuses: Callable[[str, Value], str | None]
+
+
+class Example(NamedTuple):
+    name: str
+    title: str
+    fields: Mapping[str, Any]
+
+
+def _layout(names: Iterable[str]) -> np.dtype[Any]:
+    return np.dtype([(name, np.float64) for name in names], align=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    title: str
+    summary: str
+    source: str
+    objective: Figure
+    sense: Literal["maximize", "minimize"]
+    parameters: tuple[Parameter, ...]
+    decisions: tuple[Decision, ...]
+    breakdown: tuple[Figure, ...]
+    quantities: tuple[Figure, ...]
+    horizon: tuple[str, ...]
+    """The decision that is the length of a repeating cycle, or the parameters that add up to a single season."""
+    examples: tuple[Example, ...]
+
+    evaluate: Callable[[Record, Record, Record], float]
+    """Compiled. (parameters, plan, figures): writes the breakdown and the quantities, and returns the objective."""
+    estimate: Callable[[Record, Mapping[str, Range]], dict[str, Range]]
+    """(parameters, feasible ranges): a textbook search range for each decision that is not dependent."""
+    schedule: Callable[[Record, Record], list[Line]]
+    """(parameters, plan): the orders of the season, or of one cycle."""
+    stock: Callable[[Record, Record, Line, float], Line]
+    """(parameters, plan, schedule line, time since it arrived): the `stock`, and the `price` if there is one."""
+    advice: Callable[[Record, Sequence[Line]], str]
+    """(plan, schedule): what to do, in a sentence."""
+
+    options: tuple[Option, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    feasible: Callable[[Record, Record, Mapping[str, Range]], dict[str, Range]] = field(default=lambda *_: {})
+    """(low, high, ranges asked for): the ranges that constraints leave, or an InfeasibleError."""
+    window: Callable[..., float] | None = None
+    """Compiled. (low, mode, high, plan, least, most): writes the feasible range of each dependent decision."""
+    optimum: Callable[..., float] | None = None
+    """Compiled. (parameters, low, high, lower, upper, plan, problem): turns a rough plan into the crisp optimum."""
+    own_ends: OwnEnds | None = None
+
+    @cached_property
+    def parameter_named(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def decision_named(self) -> dict[str, Decision]:
+        return {decision.name: decision for decision in self.decisions}
+
+    @cached_property
+    def defaults(self) -> dict[str, Value]:
+        return {each.name: crisp(float(each.default)) for each in self.parameters if each.default is not None}
+
+    @cached_property
+    def breakdown_names(self) -> list[str]:
+        return [figure.name for figure in self.breakdown]
+
+    @cached_property
+    def quantity_names(self) -> list[str]:
+        return [figure.name for figure in self.quantities]
+
+    @cached_property
+    def inputs(self) -> Any:
+        """A named tuple of the parameters and options, in the order that kernels read them."""
+        return namedtuple("Inputs", [each.name for each in (*self.parameters, *self.options)])
+
+    @cached_property
+    def plan(self) -> Any:
+        return namedtuple("Plan", list(self.decision_named))
+
+    @property
+    def repeats(self) -> bool:
+        return self.horizon[0] in self.decision_named
+
+    @cached_property
+    def kernels(self) -> dict[str, Kernel]:
+        inputs, plan = _layout(self.inputs._fields), _layout(self.decision_named)
+        figures = _layout(self.breakdown_names + self.quantity_names)
+        kernels = {"evaluate": Kernel(self.evaluate, inputs, plan, figures)}
+        if self.window:
+            kernels["window"] = Kernel(self.window, inputs, inputs, inputs, plan, plan, plan)
+        if self.optimum:
+            kernels["optimum"] = Kernel(self.optimum, inputs, inputs, inputs, plan, plan, plan, PROBLEM)
+        if self.own_ends:
+            kernels["own_ends"] = Kernel(self.own_ends.kernel, PROBLEM, inputs, plan)
+        return kernels
+
+    def chosen_own_ends(self, options: Mapping[str, str]) -> OwnEnds | None:
+        return self.own_ends if self.own_ends and options[self.own_ends.option] == self.own_ends.choice else None
+
+    def example_spec(self, example: Example) -> dict[str, Any]:
+        return {"model": self.name, "label": example.title, **example.fields}
+
+
+def around_cycle(cycle: float) -> dict[str, Range]:
+    """The search range of a repeating model, from its EOQ cycle."""
+    return {"cycle_time": (cycle / 20, cycle * 20)}

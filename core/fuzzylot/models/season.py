@@ -1,0 +1,250 @@
+"""The season that both seasonal models share: cost falls, stays flat, and rises again.
+
+A model supplies the economics of one cycle, as `cycle(p, depth, drift, length, markup)`, which returns
+(unit cost, quantity, revenue, holding cost). `depth` says how far the cost has fallen when the cycle starts, in
+time units of the falling phase, and `drift` is the rate at which the depth changes.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+from fuzzylot.compiled.jit import Record, helper, inlined
+from fuzzylot.models.base import (
+    FALLS,
+    NON_NEGATIVE,
+    Decision,
+    Domain,
+    Figure,
+    InfeasibleError,
+    Line,
+    Parameter,
+    Range,
+)
+from fuzzylot.rounding import money, rounded
+
+Cycle = Callable[[Record, float, float, float, float], tuple[float, float, float, float]]
+
+PHASES = ("falling", "flat", "rising")
+FALLING, FLAT, RISING = range(3)
+DURATIONS = tuple(f"{phase}_duration" for phase in PHASES)
+_SLACK = 1e-13  # a cycle exactly as long as its limit is feasible, however the division rounds
+
+PARAMETERS = (
+    Parameter("off_season_cost", "p0", "money/unit", "Purchase cost before and after the season"),
+    Parameter("falling_duration", "H1", "time", "How long the cost falls"),
+    Parameter("flat_duration", "H2", "time", "How long the cost stays low"),
+    Parameter("rising_duration", "H3", "time", "How long the cost takes to climb back"),
+    Parameter("demand_scale", "D0", "units/time", "Demand at a price of 1", limit="max_demand_scale"),
+    Parameter(
+        "price_elasticity", "γ", "", "Percent of demand lost when price rises 1%", Domain(1, excludes_least=True)
+    ),
+    Parameter("holding_cost", "h", "money/unit/time", "Cost of keeping a unit in stock", NON_NEGATIVE, effect=FALLS),
+    Parameter("order_cost", "K", "money/order", "Fixed cost of an order", effect=FALLS),
+    Parameter("handling_cost", "k", "money/unit", "Ordering cost for each unit", NON_NEGATIVE, 0, effect=FALLS),
+)
+DECISIONS = (
+    *(Decision(f"orders_{phase}", "orders", f"Orders in the {phase} phase", "count", phase) for phase in PHASES),
+    *(
+        Decision(f"markup_{phase}", "× cost", f"Price over cost in the {phase} phase", "amount", phase)
+        for phase in PHASES
+    ),
+    *(
+        Decision(f"first_cycle_{phase}", "time", f"Length of the first cycle of the {phase} phase", "dependent", phase)
+        for phase in ("falling", "rising")
+    ),
+)
+PROFIT = Figure("profit", "money", "Profit of the season")
+BREAKDOWN = (
+    Figure("revenue", "money", "Sales", +1),
+    Figure("purchase", "money", "Cost of the goods", -1),
+    Figure("holding", "money", "Cost of keeping stock", -1),
+    Figure("ordering", "money", "Fixed and per-unit cost of the orders", -1),
+)
+QUANTITIES = (Figure("total_quantity", "units", "Units ordered in the season"),)
+
+
+@inlined
+def course(p: Record, phase: int) -> tuple[float, float, float]:
+    """A phase's duration, the depth at its start, and the drift of the depth."""
+    if phase == FALLING:
+        return p.falling_duration, 0.0, 1.0
+    if phase == FLAT:
+        return p.flat_duration, p.falling_duration, 0.0
+    return p.rising_duration, p.falling_duration, -p.falling_duration / p.rising_duration
+
+
+@inlined
+def cycle_lengths(duration: float, orders: float, first: float) -> tuple[float, float]:
+    """The first cycle t, and the step δ by which each later one is longer."""
+    if orders == 1:
+        return duration, 0.0
+    return first, 2 * (duration - orders * first) / (orders * (orders - 1))
+
+
+@inlined
+def phase_totals(
+    cycle: Cycle, p: Record, phase: int, orders: float, markup: float, first: float
+) -> tuple[float, float, float, float]:
+    """Quantity, revenue, purchase cost and holding cost of a phase."""
+    duration, depth, drift = course(p, phase)
+    # The flat phase's cycles are alike, so one stands for all.
+    distinct, repeats = (1, orders) if phase == FLAT else (int(orders), 1.0)
+    length, step = (duration / orders, 0.0) if phase == FLAT else cycle_lengths(duration, orders, first)
+    quantity = revenue = purchase = holding = 0.0
+    for _ in range(distinct):
+        unit_cost, ordered, earned, held = cycle(p, depth, drift, max(length, 0.0), markup)
+        quantity += ordered
+        revenue += earned
+        purchase += unit_cost * ordered
+        holding += held
+        depth += drift * length
+        length += step
+    return repeats * quantity, repeats * revenue, repeats * purchase, repeats * holding
+
+
+@inlined
+def profit(cycle: Cycle, p: Record, x: Record, out: Record) -> float:
+    phases = (
+        (x.orders_falling, x.markup_falling, x.first_cycle_falling),
+        (x.orders_flat, x.markup_flat, 0.0),
+        (x.orders_rising, x.markup_rising, x.first_cycle_rising),
+    )
+    quantity = revenue = purchase = holding = ordering = 0.0
+    for phase in range(3):
+        orders, markup, first = phases[phase]
+        totals = phase_totals(cycle, p, phase, orders, markup, first)
+        quantity += totals[0]
+        revenue += totals[1]
+        purchase += totals[2]
+        holding += totals[3]
+        ordering += orders * p.order_cost + p.handling_cost * totals[0]
+    out.revenue, out.purchase, out.holding, out.ordering = revenue, purchase, holding, ordering
+    out.total_quantity = quantity
+    return revenue - purchase - holding - ordering
+
+
+@inlined
+def first_cycle_window(shortest: float, longest: float, orders: float, life: float) -> Range:
+    """The first cycles t for which t and the last cycle, 2H/n − t, lie in [0, life] for every duration H."""
+    most = min(life, 2 * shortest / orders)
+    return min(max(0.0, 2 * longest / orders - life), most), most
+
+
+@helper
+def window(life: float, low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
+    least.first_cycle_falling, most.first_cycle_falling = (
+        (mode.falling_duration, mode.falling_duration)
+        if x.orders_falling == 1
+        else first_cycle_window(low.falling_duration, high.falling_duration, x.orders_falling, life)
+    )
+    least.first_cycle_rising, most.first_cycle_rising = (
+        (mode.rising_duration, mode.rising_duration)
+        if x.orders_rising == 1
+        else first_cycle_window(low.rising_duration, high.rising_duration, x.orders_rising, life)
+    )
+    return 0.0
+
+
+def feasible_orders(life: float, low: Record, high: Record, asked: Mapping[str, Range]) -> dict[str, Range]:
+    """The order counts for which some allowed first cycle keeps every cycle between 0 and `life`."""
+    ranges: dict[str, Range] = {}
+    for phase, shortest, longest in zip(PHASES, low[1:4], high[1:4], strict=True):
+        name = "orders_" + phase
+        needed = longest if phase == "flat" or longest <= life else max(longest, 2 * (longest - shortest))
+        fewest, most = _at_least(needed / life), math.inf
+        if asked and name in asked and asked[name][1] < fewest:
+            raise InfeasibleError(
+                f"No cycle may outlast the shelf life, which can be as short as {life:g}, and the {phase} phase can "
+                f"last {longest:g}. That takes {name} of at least {fewest:,.0f}, but at most {asked[name][1]:,.0f} "
+                "is allowed."
+            )
+        if asked and (first := asked.get("first_cycle_" + phase)):
+            orders = asked.get(name, (1.0, math.inf))
+            fewest, most = _orders_for_first_cycle(phase, life, (shortest, longest), fewest, first, orders)
+        ranges[name] = (fewest, most)
+    return ranges
+
+
+def _at_least(orders: float) -> float:
+    return float(max(1, math.ceil(min(orders, 1e18) * (1 - _SLACK))))
+
+
+def _orders_for_first_cycle(
+    phase: str, life: float, duration: Range, fewest: float, first: Range, orders: Range
+) -> Range:
+    least = max(2.0, fewest, _at_least(2 * duration[1] / (life + first[1])))
+    most = math.inf if first[0] == 0 else math.floor(min(2 * duration[0] / first[0], 1e18) * (1 + _SLACK))
+    if first[0] > life * (1 + _SLACK) or most < least:
+        least, most = math.inf, 1
+    if fewest == 1:  # a single order ignores the first cycle
+        least = 1.0
+    if max(least, orders[0]) > min(most, orders[1]):
+        count = max(fewest, orders[0])
+        shortest, longest = first_cycle_window(*duration, count, life)
+        limit = "" if life == math.inf else f" and at most the shelf life of {life:g}"
+        raise InfeasibleError(
+            f"Every cycle of the {phase} phase must last at least 0{limit}, for every possible {phase}_duration. "
+            f"With orders_{phase} = {count:,.0f} that takes a first_cycle_{phase} from {shortest:.6g} to {longest:.6g}."
+        )
+    return least, most
+
+
+def estimate(
+    p: Record, feasible: Mapping[str, Range], cost_at: Callable[[Record, float], float], spoilage: float
+) -> dict[str, Range]:
+    """Orders up to about three times the EOQ count; markups within a factor of two of γ/(γ − 1) on the landed cost."""
+    gamma = p.price_elasticity
+    monopoly = gamma / (gamma - 1)
+    ranges: dict[str, Range] = {}
+    for phase, duration, depth in zip(PHASES, p[1:4], (0.5, 1.0, 0.5), strict=True):
+        cost = max(cost_at(p, depth * p.falling_duration), 1e-300)
+        landed = cost + p.handling_cost
+        carrying = p.holding_cost + spoilage * landed
+        # A cycle that misses a falling cost loses about as much as if the change were a holding cost.
+        drift = 0.0 if phase == "flat" else (p.off_season_cost - cost_at(p, p.falling_duration)) / duration
+        demand = math.exp(min(math.log(p.demand_scale) - gamma * math.log(monopoly * landed), 600))
+        orders = min(duration * math.sqrt((carrying + drift) * demand / (2 * p.order_cost)), 1e9)
+        fewest, most = feasible["orders_" + phase]
+        length = duration / min(max(orders, fewest), most)
+        markup = min(monopoly * (landed + carrying * length / 2) / cost, 1e250)
+        ranges["orders_" + phase] = (fewest, max(math.ceil(3 * orders), fewest + 2))
+        ranges["markup_" + phase] = (markup / 2, markup * 2)
+    return ranges
+
+
+def schedule(cycle: Cycle, p: Record, x: Record, spoils: bool) -> list[Line]:
+    lines: list[Line] = []
+    phase_start = 0.0
+    for phase, name in enumerate(PHASES):
+        duration, depth, drift = course(p, phase)
+        orders, markup = getattr(x, f"orders_{name}"), getattr(x, f"markup_{name}")
+        first = duration / orders if phase == FLAT else getattr(x, f"first_cycle_{name}")
+        first, step = (first, 0.0) if phase == FLAT else cycle_lengths(duration, orders, first)
+        for i in range(int(orders)):
+            elapsed, length = i * first + step * i * (i - 1) / 2, max(first + i * step, 0.0)
+            unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+            sold = min(revenue / (markup * unit_cost), quantity) if spoils and revenue else quantity
+            lines.append(
+                {
+                    "phase": name,
+                    "start": phase_start + elapsed,
+                    "length": length,
+                    "quantity": quantity,
+                    "unit_cost": unit_cost,
+                    "price": markup * unit_cost,
+                    "sold": sold,
+                    **({"spoiled": quantity - sold} if spoils else {}),
+                    "profit": revenue - (unit_cost + p.handling_cost) * quantity - holding - p.order_cost,
+                }
+            )
+        phase_start += duration
+    return lines
+
+
+def advice(x: Record, lines: Sequence[Line]) -> str:
+    prices = [line["price"] for line in lines]
+    return (
+        f"Place {len(lines)} orders for {rounded(sum(line['quantity'] for line in lines))} units in all: "
+        f"{x.orders_falling} while the cost falls, {x.orders_flat} while it is low and {x.orders_rising} while it "
+        f"rises, selling at {money(min(prices))} to {money(max(prices))}."
+    )

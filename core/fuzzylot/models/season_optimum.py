@@ -1,0 +1,138 @@
+"""The best plan for a season with crisp parameters.
+
+The phases are independent. A phase's profit is A·m^(1−γ) − B·m^(−γ) − n·K, so its best markup m has a closed
+form. That leaves a line search for the first cycle at each order count n, and a search over n.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Record, helper
+from fuzzylot.compiled.line_search import highest
+from fuzzylot.models.base import Range
+from fuzzylot.models.season import FALLING, FLAT, RISING, Cycle, course, first_cycle_window, phase_totals
+
+_CELLS = 6
+_PRECISION = 2e-8
+_RUNG = 1.4  # the ratio between the order counts that are tried first
+
+# One phase's task: the cycle, the parameters, the phase, its markups (least, trial, most), the ranges of its first
+# cycle and of its duration, the longest cycle allowed, and the problem that counts the evaluations.
+Task = tuple[Cycle, Record, int, tuple[float, float, float], Range, Range, float, Record]
+
+
+@helper
+def _priced(task: Task, orders: float, first: float) -> tuple[float, float]:
+    """The phase's profit before fixed order costs at its best markup, and that markup."""
+    cycle, p, phase, markups, _, _, _, tally = task
+    tally.evaluations += 1
+    gamma = p.price_elasticity
+    trial = markups[1]  # any markup gives A and B; one near the answer keeps demand from overflowing
+    quantity, revenue, purchase, holding = phase_totals(cycle, p, phase, orders, trial, first)
+    if revenue == 0:
+        return 0.0, trial
+    costs = purchase + holding + p.handling_cost * quantity
+    markup = min(max(trial * gamma / (gamma - 1) * costs / revenue, markups[0]), markups[2])
+    margin = (revenue * markup / trial - costs) * math.exp(-gamma * math.log(markup / trial))
+    return (margin if math.isfinite(margin) else -math.inf), markup
+
+
+@helper
+def _margin(first: float, context: tuple[Task, float]) -> float:
+    return _priced(context[0], context[1], first)[0]
+
+
+@helper
+def _with_orders(task: Task, orders: float) -> tuple[float, float, float]:
+    """(profit, orders, first cycle) at the best first cycle."""
+    _, p, phase, _, firsts, durations, life, _ = task
+    least = most = course(p, phase)[0]
+    if phase != FLAT and orders > 1:
+        shortest, longest = first_cycle_window(durations[0], durations[1], orders, life)
+        least, most = min(max(firsts[0], shortest), longest), max(min(firsts[1], longest), shortest)
+    first, margin = highest(_margin, (task, orders), least, most, np.int64(_CELLS), _PRECISION)  # type: ignore[arg-type]
+    return margin - orders * p.order_cost, orders, first
+
+
+@helper
+def _summit(task: Task, left: float, best: tuple[float, float, float], right: float) -> tuple[float, float, float]:
+    """The best count strictly between two worse ones, by golden section on whole numbers."""
+    while right - left > 2:
+        here = best[1]
+        gap = right - here if right - here > here - left else left - here
+        orders = here + math.copysign(max(1.0, np.floor(0.38 * abs(gap))), gap)
+        found = _with_orders(task, orders)
+        if found[0] > best[0]:
+            best = found
+            left, right = (here, right) if gap > 0 else (left, here)
+        else:
+            left, right = (left, orders) if gap > 0 else (orders, right)
+    return best
+
+
+@helper
+def _ceiling(task: Task) -> float:
+    """More than any plan earns in the phase: the whole of it at the lowest cost, with nothing held or spoilt."""
+    cycle, p, phase, _, _, _, _, _ = task
+    gamma, instant = p.price_elasticity, 1e-9
+    cost = cycle(p, p.falling_duration, 0.0, instant, 1.0)[0]
+    price = gamma / (gamma - 1) * (cost + p.handling_cost)
+    return course(p, phase)[0] * math.exp(math.log(p.demand_scale * price / gamma) - gamma * math.log(price))
+
+
+@helper
+def _best_phase(task: Task, fewest: float, most: float) -> tuple[float, float, float]:
+    """(orders, markup, first cycle). Profit can peak twice in n, so every peak on a ladder of counts is climbed."""
+    ceiling, order_cost = _ceiling(task), task[1].order_cost
+    best = here = _with_orders(task, fewest)
+    before = (-math.inf, fewest - 1, 0.0)
+    while True:
+        orders = min(max(here[1] + 1, np.floor(here[1] * _RUNG)), most)
+        last = here[1] == most
+        hopeless = ceiling - orders * order_cost < max(best[0], here[0])
+        after = (-math.inf, most + 1 if last else orders, 0.0) if last or hopeless else _with_orders(task, orders)
+        if here[0] > before[0] and here[0] >= after[0]:
+            summit = _summit(task, before[1], here, after[1])
+            if summit[0] > best[0]:
+                best = summit
+        if last or hopeless:
+            return best[1], _priced(task, best[1], best[2])[1], best[2]
+        before, here = here, after
+
+
+@helper
+def optimum(cycle: Cycle, life: float, p: Record, bounds: tuple[Any, ...], x: Record, tally: Record) -> float:
+    low, high, lower, upper = bounds
+    ranges = (
+        (
+            (lower.orders_falling, upper.orders_falling),
+            (lower.markup_falling, x.markup_falling, upper.markup_falling),
+            (lower.first_cycle_falling, upper.first_cycle_falling),
+            (low.falling_duration, high.falling_duration),
+        ),
+        (
+            (lower.orders_flat, upper.orders_flat),
+            (lower.markup_flat, x.markup_flat, upper.markup_flat),
+            (0.0, 0.0),
+            (0.0, 0.0),
+        ),
+        (
+            (lower.orders_rising, upper.orders_rising),
+            (lower.markup_rising, x.markup_rising, upper.markup_rising),
+            (lower.first_cycle_rising, upper.first_cycle_rising),
+            (low.rising_duration, high.rising_duration),
+        ),
+    )
+    for phase in range(3):
+        counts, markups, firsts, durations = ranges[phase]
+        task = (cycle, p, phase, markups, firsts, durations, life, tally)
+        orders, markup, first = _best_phase(task, counts[0], counts[1])
+        if phase == FALLING:
+            x.orders_falling, x.markup_falling, x.first_cycle_falling = orders, markup, first
+        elif phase == RISING:
+            x.orders_rising, x.markup_rising, x.first_cycle_rising = orders, markup, first
+        else:
+            x.orders_flat, x.markup_flat = orders, markup
+    return 0.0

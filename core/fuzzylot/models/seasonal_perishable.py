@@ -1,0 +1,124 @@
+"""A seasonal crop that spoils faster as it ages."""
+
+import math
+from collections.abc import Mapping
+
+from fuzzylot.compiled.jit import Record, inlined
+from fuzzylot.models import season, season_optimum
+from fuzzylot.models.base import NON_NEGATIVE, RISES, Example, Line, Model, Parameter, Range
+
+
+@inlined
+def _excess(y: float) -> float:
+    """(g − y)/y² with g = −ln(1 − y). The difference cancels for a long shelf life, so small y takes the series."""
+    if y < 0.02:
+        return 1 / 2 + y * (1 / 3 + y * (1 / 4 + y * (1 / 5 + y * (1 / 6 + y * (1 / 7 + y * (1 / 8 + y / 9))))))
+    return (-math.log(1 - y) - y) / (y * y)
+
+
+@inlined
+def _cycle(p: Record, depth: float, drift: float, length: float, markup: float) -> tuple[float, float, float, float]:
+    """Cost p0·e^(−c·depth), demand D = D0·(m·cost)^−γ, and stock of age a spoiling at the rate 1/(1 + R − a)."""
+    fall = p.cost_decay_rate * depth
+    unit_cost = p.off_season_cost * math.exp(-fall)
+    log_price = math.log(markup * p.off_season_cost) - fall
+    sold = p.demand_scale * math.exp(-p.price_elasticity * log_price) * length
+    y = length * (1 / (1 + p.shelf_life))
+    excess = _excess(y)
+    quantity = sold * (1 + y * excess)  # (1 + R)·D·g
+    holding = p.holding_cost * sold * length * (1 / 4 + excess / 2)
+    return unit_cost, quantity, markup * unit_cost * sold, holding
+
+
+def _evaluate(p: Record, x: Record, out: Record) -> float:
+    return season.profit(_cycle, p, x, out)
+
+
+def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
+    return season.window(low.shelf_life, low, mode, high, x, least, most)
+
+
+def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record, x: Record, tally: Record) -> float:
+    return season_optimum.optimum(_cycle, low.shelf_life, p, (low, high, lower, upper), x, tally)
+
+
+def _cost_at(p: Record, depth: float) -> float:
+    return float(p.off_season_cost * math.exp(-p.cost_decay_rate * depth))
+
+
+def _estimate(p: Record, feasible: Mapping[str, Range]) -> dict[str, Range]:
+    return season.estimate(p, feasible, _cost_at, spoilage=1 / (1 + p.shelf_life))
+
+
+def _stock(p: Record, x: Record, line: Line, age: float) -> Line:
+    demand = line["sold"] / line["length"] if line["length"] else 0.0
+    remaining = 1 + p.shelf_life - age
+    return {"stock": -demand * remaining * math.log1p((age - line["length"]) / remaining), "price": line["price"]}
+
+
+_POTATOES = {
+    "off_season_cost": 10,
+    "cost_decay_rate": 0.2,
+    "shelf_life": 3,
+    "falling_duration": [4.75, 5, 5.2],
+    "flat_duration": [14.5, 15, 15.4],
+    "rising_duration": [6.8, 7, 7.3],
+    "demand_scale": 1500,
+    "price_elasticity": 2.5,
+    "holding_cost": 0.5,
+    "order_cost": 10,
+    "handling_cost": 0.5,
+}
+
+MODEL = Model(
+    name="seasonal_perishable",
+    title="Seasonal, perishable",
+    summary="Orders and prices for a crop whose cost dips during its season and which spoils faster as it ages.",
+    source='A. K. Maiti, "An EOQ model for time dependent deteriorating item with imprecise seasonal time" (2016)',
+    objective=season.PROFIT,
+    sense="maximize",
+    parameters=(
+        *season.PARAMETERS,
+        Parameter("cost_decay_rate", "c", "1/time", "Relative rate at which the cost falls", NON_NEGATIVE),
+        Parameter("shelf_life", "R", "time", "Longest time for which stock can be kept", effect=RISES),
+    ),
+    decisions=season.DECISIONS,
+    breakdown=season.BREAKDOWN,
+    quantities=season.QUANTITIES,
+    horizon=season.DURATIONS,
+    evaluate=_evaluate,
+    window=_window,
+    optimum=_optimum,
+    feasible=lambda low, high, asked: season.feasible_orders(low.shelf_life, low, high, asked),
+    estimate=_estimate,
+    schedule=lambda p, x: season.schedule(_cycle, p, x, spoils=True),
+    stock=_stock,
+    advice=season.advice,
+    examples=(
+        Example("potatoes", "A potato season of roughly known length", {"parameters": _POTATOES}),
+        Example(
+            "potatoes-order-counts",
+            "The potato season with 45 combinations of order counts",
+            {
+                "parameters": _POTATOES,
+                "sweep": [
+                    {"name": "orders_falling", "values": [2, 3, 4]},
+                    {"name": "orders_flat", "values": [11, 12, 13, 14, 15]},
+                    {"name": "orders_rising", "values": [3, 4, 5]},
+                ],
+            },
+        ),
+        Example(
+            "potatoes-sensitivity",
+            "What the potato profit is most sensitive to",
+            {
+                "parameters": _POTATOES,
+                "sweep": [
+                    {"name": name, "percent": [-10, 10]}
+                    for name in ("off_season_cost", "demand_scale", "shelf_life", "holding_cost", "order_cost")
+                ],
+                "sweep_mode": "one_at_a_time",
+            },
+        ),
+    ),
+)
