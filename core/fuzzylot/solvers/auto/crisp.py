@@ -1,0 +1,21 @@
+"""A model's own optimum for crisp parameters."""
+
+from fuzzylot.compiled.jit import Record, Vector, call, entry
+from fuzzylot.compiled.layout import HIGH, LOW
+from fuzzylot.solvers.problem import Problem
+
+
+@entry
+def _optimise(problem: Record, point: Vector) -> None:
+    low, high = problem.points[LOW], problem.points[HIGH]
+    call(problem.optimum, (point, low, high, problem.lower, problem.upper, problem.plan, problem))
+
+
+def crisp_optimum(problem: Problem, point: Vector) -> list[float]:
+    """The best plan at `point` among those that are feasible over the whole support; a rough one if the model has no
+    method of its own."""
+    problem.plan[:] = problem.best_plan
+    if problem.model.optimum:
+        _optimise(problem.record, point)
+    plan: list[float] = problem.plan.tolist()
+    return plan

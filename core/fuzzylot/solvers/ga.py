@@ -1,0 +1,68 @@
+"""The contractive-mapping genetic algorithm of Roy, Maiti, Kar and Maiti (2009)."""
+
+import math
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Record, Vector, entry, helper
+from fuzzylot.solvers.base import Generations, Population, Solver
+from fuzzylot.solvers.genetic import RANK, GeneticOptions, admit_best, breed, draw
+from fuzzylot.solvers.problem import Problem
+from fuzzylot.solvers.space import trial
+
+
+class Options(GeneticOptions):
+    population: Population = 50
+    """Particles or individuals."""
+    generations: Generations = 1000
+    """Rounds of the search."""
+    patience: Generations = 50
+    """Generations in a row that may fail to raise the mean fitness."""
+
+
+@helper
+def _mean_fitness(population: Vector) -> tuple[int, float]:
+    """How many individuals have a rank at all, then their total: an overflow has no place in a mean."""
+    ranked, total = 0, 0.0
+    for i in range(len(population)):
+        if population[i, RANK] > -math.inf:
+            ranked, total = ranked + 1, total + population[i, RANK]
+    return ranked, total
+
+
+@entry
+def _evolve(
+    problem: Record, tables: Vector, wheel: Vector, box: Vector, rates: tuple[float, float], limits: tuple[int, int]
+) -> bool:
+    """Returns whether the search stalled."""
+    generations, patience = limits
+    parents, children = tables[0], tables[1]
+    for i in range(len(parents)):
+        for axis in range(box.shape[1]):
+            draw(problem, parents[i], box, axis)
+        parents[i, RANK] = trial(problem, parents[i])
+    failures = 0
+    while problem.generation < generations and failures < patience and not problem.stopped:
+        breed(problem, parents, children, wheel, box, rates)
+        if _mean_fitness(children) > _mean_fitness(parents):
+            parents, children, failures = children, parents, 0
+        else:
+            admit_best(children, parents)
+            failures += 1
+    return failures == patience
+
+
+def _search(problem: Problem, options: Options) -> str:
+    axes = len(problem.free)
+    stalled = _evolve(
+        problem.record,
+        np.empty((2, options.population, axes + 1)),
+        np.empty(options.population),
+        np.array([[0.0] * axes, [1.0] * axes]),
+        (options.crossover_rate, options.mutation_rate),
+        (options.generations, options.patience),
+    )
+    return "stalled" if stalled else "generations"
+
+
+SOLVER = Solver("ga", "Contractive-mapping genetic algorithm; with fuzzy simulation, FSGA.", Options, _search)

@@ -1,0 +1,99 @@
+"""The operators that both genetic algorithms share.
+
+A population is a table with a line for each individual: its point in the unit cube, then its rank.
+"""
+
+import math
+
+from fuzzylot.compiled.jit import Record, Vector, helper, inlined
+from fuzzylot.compiled.layout import must_stop
+from fuzzylot.compiled.random import uniform, uniform_pair
+from fuzzylot.solvers.base import Rate, SolverOptions
+from fuzzylot.solvers.space import trial
+
+RANK = -1  # the column
+_WORST_SLICE = 0.01  # of the best individual's share of the wheel
+
+
+class GeneticOptions(SolverOptions):
+    crossover_rate: Rate = 0.3
+    """Chance that a pair of individuals is blended."""
+    mutation_rate: Rate = 0.2
+    """Chance that one decision of an individual is drawn anew."""
+
+
+@inlined
+def copy(source: Vector, target: Vector) -> None:
+    for column in range(len(source)):
+        target[column] = source[column]
+
+
+@inlined
+def draw(problem: Record, individual: Vector, box: Vector, axis: int) -> None:
+    individual[axis] = box[0, axis] + uniform(problem) * (box[1, axis] - box[0, axis])
+
+
+@helper
+def best_and_worst(population: Vector) -> tuple[int, int]:
+    best = worst = 0
+    for i in range(len(population)):
+        best = i if population[i, RANK] > population[best, RANK] else best
+        worst = i if population[i, RANK] < population[worst, RANK] else worst
+    return best, worst
+
+
+@helper
+def admit_best(source: Vector, target: Vector) -> None:
+    """If `source` has a better individual than any in `target`, it replaces the worst there."""
+    champion = source[best_and_worst(source)[0]]
+    best, worst = best_and_worst(target)
+    if champion[RANK] > target[best, RANK]:
+        copy(champion, target[worst])
+
+
+@helper
+def _spin_roulette(problem: Record, parents: Vector, children: Vector, wheel: Vector) -> None:
+    """Fitness is the rank shifted to start at the worst one, since ranks can be negative."""
+    least, most = math.inf, -math.inf
+    for i in range(len(parents)):
+        if parents[i, RANK] > -math.inf:
+            least, most = min(least, parents[i, RANK]), max(most, parents[i, RANK])
+    total = 0.0
+    for i in range(len(parents)):
+        total += _WORST_SLICE + (max(parents[i, RANK] - least, 0.0) / (most - least) if most > least else 0.0)
+        wheel[i] = total
+    for i in range(len(parents)):
+        ball, left, right = uniform(problem) * total, 0, len(parents) - 1
+        while left < right:
+            middle = (left + right) // 2
+            left, right = (middle + 1, right) if wheel[middle] < ball else (left, middle)
+        copy(parents[left], children[i])
+
+
+@helper
+def breed(
+    problem: Record, parents: Vector, children: Vector, wheel: Vector, box: Vector, rates: tuple[float, float]
+) -> None:
+    """One generation: roulette selection, arithmetic crossover and mutation inside `box`. The best parent survives."""
+    crossover_rate, mutation_rate = rates
+    problem.generation += 1
+    axes = parents.shape[1] - 1
+    _spin_roulette(problem, parents, children, wheel)
+    for i in range(1, len(children), 2):
+        chance, blend = uniform_pair(problem)
+        if chance < crossover_rate:
+            for axis in range(axes):
+                shift = blend * (children[i, axis] - children[i - 1, axis])
+                children[i - 1, axis] += shift
+                children[i, axis] -= shift
+            children[i - 1, RANK] = children[i, RANK] = math.nan
+    for i in range(len(children)):
+        chance, place = uniform_pair(problem)
+        if chance < mutation_rate:
+            draw(problem, children[i], box, int(place * axes))
+            children[i, RANK] = math.nan
+        if math.isnan(children[i, RANK]):
+            children[i, RANK] = trial(problem, children[i])
+        else:
+            must_stop(problem)
+    admit_best(parents, children)

@@ -1,0 +1,117 @@
+"""Python's handle on the record that compiled code works on. One is reused for all the rows of a job."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fuzzylot.compiled.jit import Record, Vector, entry
+from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
+from fuzzylot.compiled.random import scramble
+from fuzzylot.compiled.watch import Watch
+from fuzzylot.fuzzy.box_search import EXTREME
+from fuzzylot.fuzzy.criteria import Term
+from fuzzylot.fuzzy.cuts import extreme, moment_count, shrink_and_weight
+from fuzzylot.fuzzy.numbers import Value
+from fuzzylot.fuzzy.ranking import RANK_BY_CUTS
+from fuzzylot.models.base import Model
+from fuzzylot.solvers.space import visit
+
+_KINDS = {"count": COUNT, "amount": AMOUNT, "dependent": DEPENDENT}
+_CENTRE = np.full(MAX_DECISIONS, 0.5)
+_SEARCH_PANELS, _REPORT_PANELS = 1, 4
+
+
+@entry
+def _begin(problem: Record, seed: int) -> None:
+    problem.seed = np.uint64(seed)
+    problem.random_state = scramble(problem.seed + np.uint64(1))
+    problem.calls = problem.stopped = problem.evaluations = 0
+
+
+@entry
+def _find_deciding_point(problem: Record, term: int) -> None:
+    level = problem.term_level[term]
+    shrink = shrink_and_weight(problem, level, moment_count(problem, level) * 3 // 4)[0]  # a typical moment
+    extreme(problem, np.int64(OBJECTIVE), problem.term_side[term] * problem.sense, level, shrink)  # type: ignore[arg-type]
+
+
+class Problem:
+    def __init__(self, model: Model, watch: Watch) -> None:
+        self.model, self.watch = model, watch
+        self.record: Any = np.zeros(1, PROBLEM)[0]
+        self.terms: Sequence[Term] = ()
+        self.lower: Sequence[float] = ()
+        self.upper: Sequence[float] = ()
+        self.sense = 1.0 if model.sense == "maximize" else -1.0
+
+        record, inputs, decisions = self.record, len(model.inputs._fields), len(model.decisions)
+        self.points: Vector = record["points"][:, :inputs]
+        self.plan: Vector = record["plan"][:decisions]
+        self.best_plan: Vector = record["best_plan"][:decisions]
+        self._lower, self._upper = record["lower"][:decisions], record["upper"][:decisions]
+        for name, kernel in model.kernels.items():
+            record[name] = kernel.address
+        record["extreme"], record["rank"], record["poll"] = EXTREME.address, RANK_BY_CUTS.address, watch.address
+        record["sense"], record["parameter_count"], record["decision_count"] = self.sense, inputs, decisions
+        record["effect"][: len(model.parameters)] = [parameter.effect for parameter in model.parameters]
+        record["kind"][:decisions] = [_KINDS[decision.kind] for decision in model.decisions]
+        record["horizon_decision"] = list(model.decision_named).index(model.horizon[0]) if model.repeats else -1
+
+    def load(self, values: Sequence[Value], seed: int, own_ends: bool) -> None:
+        """Take a row's parameters and options, in the order of `model.inputs`."""
+        record, model = self.record, self.model
+        columns = list(zip(*[value.points for value in values], strict=True))
+        self.points[:] = columns
+        self.low, self.mode, self.high = map(model.inputs._make, columns[::2])
+        record["cloudy"] = cloudy = sum([1 << j for j, value in enumerate(values) if value.kind == "cloudy"])
+        if cloudy and not model.repeats:
+            record["horizon"] = sum(getattr(self.mode, name) for name in model.horizon)
+        record["own_ends"] = model.kernels["own_ends"].address if own_ends else 0
+        record["panels"] = _SEARCH_PANELS
+        _begin(record, seed)
+
+    def rank_by(self, terms: Sequence[Term], samples: int = 0) -> None:
+        """Rank plans by the weighted sum of `terms`, and forget the best so far."""
+        record = self.record
+        self.terms = terms
+        record["term_count"], record["samples"], record["power"] = len(terms), samples, 0
+        for slot, term in enumerate(terms):
+            record["term_level"][slot], record["term_side"][slot], record["term_weight"][slot] = term
+        record["best_rank"], record["trace_count"], record["generation"] = -math.inf, 0, 0
+
+    def rank_by_distance(self, ideals: Sequence[float], spans: Sequence[float], power: float) -> None:
+        """Rank plans by how far the terms fall short of `ideals` instead."""
+        record = self.record
+        record["term_ideal"][: len(ideals)], record["term_span"][: len(spans)], record["power"] = ideals, spans, power
+
+    def finish_search(self) -> None:
+        """From here on figures are exact and take as long as they need."""
+        self.watch.allow(math.inf)
+        self.record["stopped"], self.record["samples"], self.record["panels"] = 0, 0, _REPORT_PANELS
+
+    def confine(self, lower: Sequence[float], upper: Sequence[float]) -> None:
+        self.lower, self.upper = lower, upper
+        self._lower[:], self._upper[:] = lower, upper
+
+    @property
+    def free(self) -> list[int]:
+        """The decision on each axis of the unit cube."""
+        return [j for j, low in enumerate(self.lower) if low < self.upper[j]]
+
+    def go_to_centre(self) -> None:
+        visit(self.record, _CENTRE, False)
+
+    def rank_of(self, plan: Sequence[float]) -> float:
+        """Go to `plan`, with its dependent decisions moved into their windows, and rank it."""
+        self._lower[:] = self._upper[:] = plan
+        found = visit(self.record, _CENTRE, True)
+        self.confine(self.lower, self.upper)
+        return found
+
+    def deciding_point(self, term: int) -> Vector:
+        """The crisp parameters at which the current plan reaches a term's end of the cut."""
+        _find_deciding_point(self.record, term)
+        point = self.record["extreme_point"][: self.points.shape[1]]
+        return np.array(self.points[MODE] if self.record["stopped"] else point)
