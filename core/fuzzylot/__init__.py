@@ -1,0 +1,13 @@
+"""How much to order or produce, when, and at what price, when the inputs are only roughly known.
+
+The names below are the whole public interface of the library; every submodule is internal.
+"""
+
+from importlib.metadata import version
+
+from fuzzylot.faults import Fault, SpecError
+from fuzzylot.fuzzy.measures import credibility, necessity, possibility
+from fuzzylot.library import solve
+
+__all__ = ["Fault", "SpecError", "__version__", "credibility", "necessity", "possibility", "solve"]
+__version__ = version("fuzzylot")

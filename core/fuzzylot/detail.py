@@ -1,0 +1,76 @@
+"""A solved row's schedule, α-cuts and stock profile. They follow from its decision, so they are not stored."""
+
+from typing import Any
+
+from fuzzylot.compiled.layout import MODE
+from fuzzylot.compiled.watch import Watch
+from fuzzylot.dates import order_dates
+from fuzzylot.fuzzy.cuts import cut_end
+from fuzzylot.models.base import Line
+from fuzzylot.rows import Row, load_case
+from fuzzylot.solvers.problem import Problem
+from fuzzylot.spec.case import Case, case_at
+from fuzzylot.spec.spec import Spec
+
+_PROFILE_POINTS = 240
+_MOST_POINTS_IN_A_CYCLE = 80
+_MOST_PROFILED_CYCLES = 12  # of a repeating model, whose cycles are all alike
+_LEVELS = 10
+
+
+def plan_of(spec: Spec, row: Row) -> Any:
+    """A decision that is none in this row lasts the whole cycle."""
+    model, decision = spec.model, row["decision"]
+    return model.plan._make(decision.get(name, decision.get(model.horizon[0])) for name in model.decision_named)
+
+
+def _modal_inputs(spec: Spec, case: Case) -> Any:
+    return spec.model.inputs._make(value.points[MODE] for value in case.values)
+
+
+def schedule_of(spec: Spec, row: Row, case: Case | None = None) -> list[Line]:
+    case = case or case_at(spec, row["index"])
+    lines = spec.model.schedule(_modal_inputs(spec, case), plan_of(spec, row))
+    if case.calendar and spec.model.repeats:
+        lines = [{**lines[0], "start": cycle * lines[0]["length"]} for cycle in range(case.calendar.cycles)]
+    return [
+        {"cycle": cycle, **line, **(order_dates(case.calendar, line["start"]) if case.calendar else {})}
+        for cycle, line in enumerate(lines, start=1)
+    ]
+
+
+def with_detail(spec: Spec, row: Row) -> Row:
+    if row["status"] != "solved":
+        return row
+    case = case_at(spec, row["index"])
+    schedule = schedule_of(spec, row, case)
+    profile = _profile(spec, case, row, schedule)
+    return {**row, "schedule": schedule, "alpha_cuts": _alpha_cuts(spec, case, row), "profile": profile}
+
+
+def _alpha_cuts(spec: Spec, case: Case, row: Row) -> list[dict[str, float]]:
+    problem, objective = Problem(spec.model, Watch()), row["objective"]
+    load_case(problem, spec, case)
+    problem.finish_search()
+    problem.plan[:] = plan_of(spec, row)
+    cuts = [{"level": 1.0, "low": objective["core_low"], "high": objective["core_high"]}]
+    for step in range(_LEVELS - 1, 0, -1):
+        level, inner = step / _LEVELS, cuts[-1]
+        # Rounding in the search must not break the nesting.
+        low = max(min(cut_end(problem.record, level, -1.0), inner["low"]), objective["low"])
+        high = min(max(cut_end(problem.record, level, 1.0), inner["high"]), objective["high"])
+        cuts.append({"level": level, "low": low, "high": high})
+    return [{"level": 0.0, "low": objective["low"], "high": objective["high"]}, *reversed(cuts)]
+
+
+def _profile(spec: Spec, case: Case, row: Row, schedule: list[Line]) -> list[dict[str, float]]:
+    """Both ends of every cycle are points, so the time of a delivery appears twice: before it and after it."""
+    model, inputs, plan = spec.model, _modal_inputs(spec, case), plan_of(spec, row)
+    lines = schedule[:_MOST_PROFILED_CYCLES] if model.repeats else schedule
+    steps = min(max(_PROFILE_POINTS // len(lines), 1), _MOST_POINTS_IN_A_CYCLE)
+    ends = [*(line["start"] for line in lines[1:]), lines[-1]["start"] + lines[-1]["length"]]
+    return [
+        {"time": min(line["start"] + age, end), **model.stock(inputs, plan, line, age)}
+        for line, end in zip(lines, ends, strict=True)
+        for age in (line["length"] * (step / steps) for step in range(steps + 1))
+    ]

@@ -1,0 +1,103 @@
+"""The inputs of one row: the job's, overridden by its item, then by its point of the sweep."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from fuzzylot.faults import Fault, SpecError, pointer
+from fuzzylot.fields import as_whole, read_section
+from fuzzylot.fuzzy.criteria import Criterion
+from fuzzylot.fuzzy.numbers import Value, crisp
+from fuzzylot.models.base import Range
+from fuzzylot.solvers.base import SolverOptions
+from fuzzylot.spec import inputs
+from fuzzylot.spec.agreement import calendar_faults, criterion_faults, criterion_for, decision_faults
+from fuzzylot.spec.items import Item, item_id
+from fuzzylot.spec.sections import Calendar, CriterionSettings, read_calendar
+from fuzzylot.spec.spec import Spec
+from fuzzylot.spec.sweep import Axis
+
+_ABSENT = crisp(0.0)
+
+
+class Case(NamedTuple):
+    values: list[Value]
+    """The parameters and options, in the order of `model.inputs`."""
+    asked: dict[str, Range]
+    """The bounds, with each fixed decision as a range of one point."""
+    unused: list[str]
+    """Decisions that are none here, for want of their optional parameter."""
+    criterion: Criterion
+    seed: int
+    calendar: Calendar | None
+
+
+def item_at(spec: Spec, index: int) -> Item:
+    return spec.items[index // spec.sweep.size - spec.first_item] if spec.items else {}
+
+
+def row_heading(spec: Spec, index: int) -> dict[str, Any]:
+    """The fields that say which row this is."""
+    heading: dict[str, Any] = {"index": index}
+    if spec.items:
+        heading["item"] = item_id(item_at(spec, index), index // spec.sweep.size)
+    if spec.sweep.axes:
+        heading["varied"] = {axis.name: as_whole(step) for axis, step in spec.sweep.point(index % spec.sweep.size)}
+    return heading
+
+
+def case_at(spec: Spec, index: int) -> Case:
+    """Raises a SpecError if the item or the sweep point is bad."""
+    model, limits, item = spec.model, spec.limits, item_at(spec, index)
+    faults: list[Fault] = []
+    values, fixed, bounds, calendar = dict(spec.parameters), dict(spec.fixed), spec.bounds, spec.calendar
+    if item:
+        if item.get("error"):
+            raise SpecError([Fault("", item["error"])])
+        values.update(inputs.read_parameters(model, item.get("parameters"), faults, limits))
+        if "fixed" in item:
+            fixed.update(inputs.read_fixed(model, item["fixed"], faults, limits))
+        if "bounds" in item:
+            bounds = {**bounds, **inputs.read_bounds(model, item["bounds"], faults, limits)}
+        if "calendar" in item:
+            calendar = {**calendar, **read_calendar(item["calendar"], ("calendar",), faults, limits)}
+    criterion, seed = spec.criterion, spec.solver_options.seed
+    for axis, step in spec.sweep.point(index % spec.sweep.size):
+        section, _, setting = axis.name.rpartition(".")
+        if section == "solver":
+            options = read_section(SolverOptions, {setting: step}, (section,), faults, limits)
+            seed = options.seed if options else seed
+        elif section == "criterion":
+            read_section(CriterionSettings, {setting: step}, (section,), faults, limits)
+            criterion = criterion._replace(**{setting: step})  # type: ignore[arg-type]
+        elif axis.name in model.decision_named:
+            fixed.update(inputs.read_fixed(model, {axis.name: step}, faults, limits))
+        else:
+            _vary(spec, values, axis, step, faults)
+    if not faults and (item or spec.items or spec.sweep.axes):
+        faults += _disagreements(spec, values, criterion)
+        faults += decision_faults(model, values, fixed, bounds) + calendar_faults(calendar)
+    if faults:
+        raise SpecError(faults)
+
+    unused = [each.name for each in model.decisions if each.needs and each.needs not in values]
+    asked = {**bounds, **{name: (float(number), float(number)) for name, number in fixed.items()}}
+    ordered = [values.get(name, _ABSENT) for name in model.parameter_named]
+    ordered += [crisp(option.choices.index(spec.options[option.name])) for option in model.options]
+    asked.update(dict.fromkeys(unused, (0.0, 0.0)))
+    dated = Calendar.model_construct(**calendar) if calendar else None
+    return Case(ordered, asked, unused, criterion_for(criterion, values), seed, dated)
+
+
+def _vary(spec: Spec, values: dict[str, Value], axis: Axis, step: float, faults: list[Fault]) -> None:
+    message: str | None = "has no value to scale by percent"
+    if axis.kind == "values" or axis.name in values:
+        values[axis.name] = crisp(float(step)) if axis.kind == "values" else values[axis.name].scaled(step)
+        message = inputs.value_fault(spec.model.parameter_named[axis.name], values[axis.name], spec.limits)
+    if message:
+        faults.append(Fault(pointer("parameters", axis.name), message))
+
+
+def _disagreements(spec: Spec, values: Mapping[str, Value], criterion: Criterion) -> list[Fault]:
+    model = spec.model
+    faults = inputs.missing_parameters(model, values) + inputs.broken_rules(model, values)
+    return faults + criterion_faults(model, criterion, spec.options, values)

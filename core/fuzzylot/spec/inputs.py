@@ -1,0 +1,138 @@
+"""The parts of a spec whose names come from the model: parameters, options, fixed decisions and bounds."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from fuzzylot.faults import Fault, describe, pointer, unknown
+from fuzzylot.fields import Number, Section, entries, read_section
+from fuzzylot.fuzzy.numbers import RANDOM_KINDS, Value, parse_value
+from fuzzylot.limits import Limits
+from fuzzylot.models.base import Decision, Model, Parameter
+
+
+class Bound(Section):
+    """The range in which a decision is searched."""
+
+    min: Number | None = None
+    max: Number | None = None
+
+
+def value_fault(parameter: Parameter, value: Value, limits: Limits) -> str | None:
+    low, high = value.support
+    if value.kind in RANDOM_KINDS and not parameter.may_be_random:
+        return f"cannot be {value.kind}; give a number or a fuzzy value"
+    if value.kind == "uniform" and low == 0 < high:
+        low = high  # a random demand may start at nothing: only its mean is used
+    if not parameter.domain.holds(low, high):
+        if low == high:
+            return f"must be {parameter.domain}, not {low:.12g}"
+        return f"must be {parameter.domain} over its whole range, which is {low:.12g} to {high:.12g}"
+    if max(-low, high) > getattr(limits, parameter.limit):
+        return f"reaches {max(low, high, key=abs):.12g}, beyond {limits.named(parameter.limit)}"
+    return None
+
+
+def read_parameters(model: Model, raw: Any, faults: list[Fault], limits: Limits) -> dict[str, Value]:
+    values: dict[str, Value] = {}
+    for name, given in entries(raw, ("parameters",), faults).items():
+        if parameter := model.parameter_named.get(name):
+            try:
+                value = parse_value(given)
+                message = value_fault(parameter, value, limits)
+            except ValueError as error:
+                message = str(error)
+            if message is None:
+                values[name] = value
+                continue
+        else:
+            message = unknown("parameter", name, model.parameter_named)
+        faults.append(Fault(pointer("parameters", name), message))
+    return values
+
+
+def read_options(model: Model, raw: Any, faults: list[Fault]) -> dict[str, str]:
+    choices = {option.name: option.choices for option in model.options}
+    options = {name: each[0] for name, each in choices.items()}
+    for name, choice in entries(raw, ("options",), faults).items():
+        if name not in choices:
+            faults.append(Fault(pointer("options", name), unknown("option", name, choices)))
+        elif choice not in choices[name]:
+            faults.append(Fault(pointer("options", name), unknown("choice", choice, choices[name])))
+        else:
+            options[name] = choice
+    return options
+
+
+def decision_fault(decision: Decision, number: Any, limits: Limits) -> str | None:
+    if type(number) is bool or not isinstance(number, int | float) or not -1e308 <= number <= 1e308:
+        return f"must be a finite number, not {describe(number)}"
+    if decision.kind == "count" and (number != int(number) or number < 1):
+        return f"must be a whole number of at least 1, not {describe(number)}"
+    if not decision.domain.holds(number, number):
+        return f"must be {decision.domain}, not {describe(number)}"
+    if decision.kind == "count" and number > limits.max_orders:
+        return f"is {describe(number)}, above {limits.named('max_orders')}"
+    return None
+
+
+def _decisions(model: Model, raw: Any, section: str, faults: list[Fault]) -> list[tuple[Decision, Any]]:
+    given = entries(raw, (section,), faults)
+    known = model.decision_named
+    faults.extend(
+        Fault(pointer(section, name), unknown("decision", name, known)) for name in given if name not in known
+    )
+    return [(known[name], value) for name, value in given.items() if name in known]
+
+
+def read_fixed(model: Model, raw: Any, faults: list[Fault], limits: Limits) -> dict[str, float]:
+    fixed = {}
+    for decision, number in _decisions(model, raw, "fixed", faults):
+        if message := decision_fault(decision, number, limits):
+            faults.append(Fault(pointer("fixed", decision.name), message))
+        else:
+            fixed[decision.name] = number
+    return fixed
+
+
+def read_bounds(model: Model, raw: Any, faults: list[Fault], limits: Limits) -> dict[str, tuple[float, float]]:
+    """An end that is not given is 0 or infinity."""
+    bounds = {}
+    for decision, given in _decisions(model, raw, "bounds", faults):
+        path = ("bounds", decision.name)
+        if (bound := read_section(Bound, given, path, faults, limits)) is None:
+            continue
+        wrong = [
+            Fault(pointer(*path, end), message)
+            for end, number in (("min", bound.min or None), ("max", bound.max))
+            if number is not None and (message := decision_fault(decision, number, limits))
+        ]
+        low, high = bound.min or 0.0, math.inf if bound.max is None else bound.max
+        if not wrong and low > high:
+            wrong.append(Fault(pointer(*path), f"min ({low:g}) must not exceed max ({high:g})"))
+        faults.extend(wrong)
+        if not wrong:
+            bounds[decision.name] = (low, high)
+    return bounds
+
+
+def missing_parameters(model: Model, given: Collection[str]) -> list[Fault]:
+    return [
+        Fault(pointer("parameters", each.name), f"is required: {each.meaning[0].lower()}{each.meaning[1:]}")
+        for each in model.parameters
+        if each.name not in given and each.required
+    ]
+
+
+def broken_rules(model: Model, values: Mapping[str, Value], unsettled: Collection[str] = ()) -> list[Fault]:
+    """The faults between parameters. A rule is left out if one of its parameters is missing or `unsettled`."""
+    faults = []
+    for rule in model.rules:
+        if all(name in values and name not in unsettled for name in rule.names):
+            ends = (
+                model.inputs._make(values[name].points[end] if name in values else 0.0 for name in model.inputs._fields)
+                for end in (0, -1)
+            )
+            if message := rule.broken(*ends):
+                faults.append(Fault(pointer("parameters", rule.names[0]), message))
+    return faults

@@ -1,0 +1,68 @@
+"""JSON as editors and shells save it."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import orjson
+
+from fuzzylot.faults import Fault, SpecError, TooLargeError, pointer
+from fuzzylot.limits import DEFAULT_LIMITS, Limits
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_DEPTH_CHANGE = np.zeros(256, np.int8)
+_DEPTH_CHANGE[list(b"[{")], _DEPTH_CHANGE[list(b"]}")] = 1, -1
+_BLOCK = 2**20
+_MOST_FAULTS = 50
+
+
+def read_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. A SpecError says what is wrong, and where."""
+    if len(data) > limits.max_body_bytes:
+        raise TooLargeError([Fault("", f"the JSON has {len(data):,} bytes, above {limits.named('max_body_bytes')}")])
+    try:
+        if (encoding := json.detect_encoding(data)) != "utf-8":
+            data = data.decode(encoding).encode()
+        if _nests_deeper_than(limits.max_json_depth, data):
+            raise SpecError([Fault("", f"the JSON is nested deeper than {limits.named('max_json_depth')}")])
+        try:
+            return orjson.loads(data)
+        except orjson.JSONDecodeError as error:
+            # The standard parser accepts NaN, 1e999 and broken characters, so it can show which field has one.
+            found = list(islice(_unusable(json.loads(data.decode(), parse_int=float), ()), _MOST_FAULTS))
+            raise SpecError(found or [Fault("", f"the JSON cannot be read: {error}")]) from None
+    except UnicodeError as error:
+        raise SpecError([Fault("", f"the JSON is not valid Unicode ({error}); save it as UTF-8")]) from None
+    except json.JSONDecodeError as error:
+        message = f"this is not JSON: {error.msg.lower()} at line {error.lineno}, column {error.colno}"
+        raise SpecError([Fault("", message)]) from None
+
+
+def _nests_deeper_than(limit: int, data: bytes) -> bool:
+    """Found from the brackets alone, before a parser builds anything."""
+    marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+    depth = quotes = 0
+    for start in range(0, len(marks), _BLOCK):
+        block = np.frombuffer(marks[start : start + _BLOCK], np.uint8)
+        quoted = np.cumsum(block == ord('"'), dtype=np.int32) + quotes
+        depths = np.cumsum(_DEPTH_CHANGE[block] * (quoted & 1 == 0), dtype=np.int32) + depth
+        if depths.max() > limit:
+            return True
+        depth, quotes = int(depths[-1]), int(quoted[-1]) & 1
+    return False
+
+
+def _unusable(value: Any, path: tuple[object, ...]) -> Iterator[Fault]:
+    if isinstance(value, float) and not math.isfinite(value):
+        yield Fault(pointer(*path), "must be a finite number")
+    elif isinstance(value, str) and value.encode(errors="replace").decode() != value:
+        yield Fault(pointer(*path), "holds half of a surrogate pair, which is no character")
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield from _unusable(each, (*path, key.encode(errors="replace").decode()))
+    elif isinstance(value, list):
+        for position, each in enumerate(value):
+            yield from _unusable(each, (*path, position))

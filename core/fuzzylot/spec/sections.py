@@ -1,0 +1,100 @@
+"""The criterion, solver and calendar of a spec."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from fuzzylot.faults import Fault, describe, pointer, unknown
+from fuzzylot.fields import Number, Path, Section, Whole, entries, read_section, within
+from fuzzylot.fuzzy.criteria import CRITERIA, Criterion
+from fuzzylot.limits import Limits
+from fuzzylot.solvers import DEFAULT_SOLVER, SOLVERS
+from fuzzylot.solvers.base import Rate, Solver, SolverOptions
+
+_DEFAULT_OPTIONS = DEFAULT_SOLVER.options()
+
+
+class CriterionSettings(Section):
+    level: Rate | None = None
+    """The possibility or necessity asked for, from 0 to 1."""
+    optimism: Rate = 0.5
+    """Weight of the good side of the range, from 0 to 1."""
+    power: Annotated[Number, Field(ge=1)] = 2.0
+    """Power of the norm that measures the distance from the ideals."""
+    simulation_samples: Annotated[Whole, Field(ge=1), within("max_simulation_samples")] | None = None
+    """Estimate the cuts from this many samples while searching, as the papers do."""
+
+
+def _iso_date(raw: Any) -> date:
+    if type(raw) is date:
+        return raw
+    try:
+        # Some generated clients send a date as a timestamp at midnight.
+        if match := re.fullmatch(r"(\d{4}-\d\d-\d\d)(T00:00(:00(\.0+)?)?(Z|[+-]\d\d:\d\d)?)?", raw):
+            return date.fromisoformat(match[1])
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f'must be a date such as "2027-01-04", not {describe(raw)}')
+
+
+class Calendar(Section):
+    """Puts dates on the orders."""
+
+    start_date: Annotated[date, BeforeValidator(_iso_date)] | None = None
+    """The day on which the first order arrives."""
+    time_unit: Literal["day", "week", "month", "year"] | None = None
+    """The unit of every time and rate in the spec."""
+    lead_time: Annotated[Number, Field(ge=0)] = 0.0
+    """Time from placing an order to its arrival."""
+    cycles: Annotated[Whole, Field(ge=1, le=1000)] = 12
+    """How many orders of a repeating model to list."""
+
+
+def read_calendar(raw: Any, path: Path, faults: list[Fault], limits: Limits) -> dict[str, Any]:
+    """Only the fields that were given, since an item overrides the job's one by one."""
+    calendar = None if raw is None else read_section(Calendar, raw, path, faults, limits)
+    return calendar.model_dump(exclude_unset=True) if calendar else {}
+
+
+def read_criterion(raw: Any, faults: list[Fault], limits: Limits) -> Criterion | None:
+    if raw is None:
+        return Criterion()
+    known_faults = len(faults)
+    fields = entries(raw, ("criterion",), faults)
+    name = fields.pop("name", None)
+    settings = read_section(CriterionSettings, fields, ("criterion",), faults, limits)
+    if name is not None and not (isinstance(name, str) and name in CRITERIA):
+        faults.append(Fault("/criterion/name", unknown("criterion", name, CRITERIA)))
+    else:
+        faults.extend(
+            Fault(pointer("criterion", key), message) for key in fields if (message := misplaced_setting(name, key))
+        )
+    if settings is None or len(faults) > known_faults:
+        return None
+    return Criterion(name, settings.level, settings.optimism, settings.power, settings.simulation_samples or 0)
+
+
+def misplaced_setting(criterion: str | None, setting: str) -> str | None:
+    owners = [name for name, kind in CRITERIA.items() if setting in kind.settings]
+    if not owners or criterion in owners:
+        return None
+    return f"{setting} is no setting of {criterion or 'the default criterion'}; it goes with {' or '.join(owners)}"
+
+
+def read_solver(raw: Any, faults: list[Fault], limits: Limits) -> tuple[Solver, SolverOptions]:
+    if raw is None:
+        return DEFAULT_SOLVER, _DEFAULT_OPTIONS
+    fields = entries(raw, ("solver",), faults)
+    name = fields.pop("name", DEFAULT_SOLVER.name)
+    if not (isinstance(name, str) and name in SOLVERS):
+        faults.append(Fault("/solver/name", unknown("solver", name, SOLVERS)))
+        return DEFAULT_SOLVER, _DEFAULT_OPTIONS
+    solver = SOLVERS[name]
+    for key in [key for key in fields if key not in solver.options.model_fields]:
+        if owners := [other.name for other in SOLVERS.values() if key in other.options.model_fields]:
+            message = f"{key} is no option of {name}; set the solver's name to {' or '.join(owners)}"
+            faults.append(Fault(pointer("solver", key), message))
+            del fields[key]
+    return solver, read_section(solver.options, fields, ("solver",), faults, limits) or solver.options()
