@@ -57,8 +57,8 @@ def _alpha_cuts(spec: Spec, case: Case, row: Row) -> list[dict[str, float]]:
     for step in range(_LEVELS - 1, 0, -1):
         level, inner = step / _LEVELS, cuts[-1]
         # Rounding in the search must not break the nesting.
-        low = max(min(cut_end(problem.record, level, -1.0), inner["low"]), objective["low"])
-        high = min(max(cut_end(problem.record, level, 1.0), inner["high"]), objective["high"])
+        low = max(min(cut_end(problem.handle, level, -1.0), inner["low"]), objective["low"])
+        high = min(max(cut_end(problem.handle, level, 1.0), inner["high"]), objective["high"])
         cuts.append({"level": level, "low": low, "high": high})
     return [{"level": 0.0, "low": objective["low"], "high": objective["high"]}, *reversed(cuts)]
 

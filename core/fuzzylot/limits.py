@@ -1,5 +1,7 @@
 """How much a spec may ask for."""
 
+import math
+
 from pydantic import BaseModel, ConfigDict, Field
 
 
@@ -27,3 +29,4 @@ class Limits(BaseModel):
 
 
 DEFAULT_LIMITS = Limits()
+NO_LIMITS = DEFAULT_LIMITS.model_copy(update=dict.fromkeys(Limits.model_fields, math.inf))

@@ -62,7 +62,7 @@ def _solve(problem: Problem, spec: Spec, case: Case) -> Row:
     load_case(problem, spec, case)
     outcome = Search(problem, spec.solver, spec.solver_options, case.criterion).run(case.asked, spec.limits)
     table = np.empty((1 + len(model.quantities), 5))
-    finite = memberships(problem.record, len(model.breakdown), table)
+    finite = memberships(problem.handle, len(model.breakdown), table)
     problem.watch.raise_if_cancelled()
     breakdown = dict(zip(model.breakdown_names, problem.record["figures"].tolist(), strict=False))
     objective, *quantities = (
@@ -96,7 +96,7 @@ def _solve(problem: Problem, spec: Spec, case: Case) -> Row:
     if spec.target is not None:
         sense = problem.sense
         row["target"] = chance_of_reaching(
-            sense * spec.target, lambda level, side: sense * cut_end(problem.record, level, side * sense)
+            sense * spec.target, lambda level, side: sense * cut_end(problem.handle, level, side * sense)
         )
         problem.watch.raise_if_cancelled()
     if outcome.convergence:

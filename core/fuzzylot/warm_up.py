@@ -12,16 +12,21 @@ from fuzzylot.solvers import SOLVERS
 COMPILING = "Compiling the solvers. This takes under a minute, and only the first time."
 
 
-def warm_up(announce: Callable[[str], object] = lambda message: None) -> None:
-    """`announce` is told if there is compiling to wait for. Processes that start together compile only once."""
+def compile_once(announce: Callable[[str], object]) -> bool:
+    """Fill the cache if it is not full, and say so. Processes that start together compile only once."""
     done = cache_folder() / "complete"
     if done.exists():
-        _run_everything()
-        return
+        return False
     announce(COMPILING)
     with FileLock(cache_folder() / "lock"):
         _run_everything()
         done.touch()
+    return True
+
+
+def warm_up(announce: Callable[[str], object] = lambda message: None) -> None:
+    if not compile_once(announce):
+        _run_everything()
 
 
 def _run_everything() -> None:

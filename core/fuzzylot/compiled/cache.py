@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numba
 import platformdirs
+from llvmlite import binding
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _KERNEL_FOLDERS = ("compiled", "fuzzy", "models", "solvers")
@@ -22,9 +23,10 @@ def cache_folder() -> Path:
 
     Numba does not notice a changed callee in another module, and would return the old answer.
     """
-    digest = hashlib.sha256(f"{_PACKAGE} {numba.__version__} {sys.version}".encode())
-    for folder in _KERNEL_FOLDERS:
-        for source in sorted((_PACKAGE / folder).rglob("*.py")):
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(f"{_PACKAGE} {numba.__version__} {sys.version} {processor}".encode())
+    for name in _KERNEL_FOLDERS:
+        for source in sorted((_PACKAGE / name).rglob("*.py")):
             digest.update(source.read_bytes())
     root = Path(os.environ.get("FUZZYLOT_CACHE_DIR") or platformdirs.user_cache_dir("fuzzylot"))
     folder = root / digest.hexdigest()[:16]

@@ -19,8 +19,14 @@ from fuzzylot.compiled.cache import cache_folder
 
 Record = Any
 """Named numbers: a NumPy record in compiled code, any object with those attributes in Python."""
+Handle = Any
+"""An array of one record. Python passes this to compiled code, since passing the record itself costs 11 µs."""
 Vector = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a function again for each constant that it is called with, unless the constant is wrapped in these.
+any_int = cast(Callable[[int], int], np.int64)
+any_bool = cast(Callable[[bool], bool], np.bool_)
 
 # Division by zero gives infinity, which the callers test for; an exception could not cross a kernel call.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}

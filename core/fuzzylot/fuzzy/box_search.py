@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Kernel, Record, helper, inlined
+from fuzzylot.compiled.jit import Kernel, Record, any_int, helper, inlined
 from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJECTIVE, PROBLEM, evaluate
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.compiled.random import scramble, uniform_at
@@ -77,8 +77,8 @@ def _follow_ridge(problem: Record, count: int, height: float) -> float:
             moving += 1
     if moving < 2:
         return height
-    context = (problem, count, np.int64(-1))
-    distance, found = highest(_along_heading, context, 0.0, reach, np.int64(_CELLS), _PRECISION)
+    context = (problem, count, any_int(-1))
+    distance, found = highest(_along_heading, context, 0.0, reach, any_int(_CELLS), _PRECISION)
     return _along_heading(distance if found > height else 0.0, context)
 
 
@@ -90,7 +90,7 @@ def _ascend(problem: Record, count: int, height: float, record: float) -> float:
         j = problem.searched[step % count]
         problem.origin[j] = start = problem.point[j]
         low, high = problem.box_low[j], problem.box_high[j]
-        place, found = highest(_along_heading, (problem, count, j), low, high, np.int64(_CELLS), _PRECISION)
+        place, found = highest(_along_heading, (problem, count, j), low, high, any_int(_CELLS), _PRECISION)
         settled = 1 if found > height + _NEGLIGIBLE * abs(found) else settled + 1
         problem.point[j] = place if found > height else start
         height = max(height, found)
@@ -162,7 +162,7 @@ def _extreme(problem: Record) -> float:
     """The greatest `sign` × `figure` over the box; infinity on overflow. `extreme_point` is where it is."""
     open_box(problem, problem.level, problem.shrink)
     directed = problem.figure == OBJECTIVE and problem.samples == 0
-    count = np.int64(0)
+    count = any_int(0)
     for j in range(problem.parameter_count):
         low, high = problem.box_low[j], problem.box_high[j]
         direction = problem.effect[j] * problem.sign if directed else 0.0
@@ -172,7 +172,7 @@ def _extreme(problem: Record) -> float:
             count += 1
     if count == 0:
         return _keep_if_higher(problem, _height(problem), -math.inf)
-    return _simulate(problem, int(count)) if problem.samples else _search(problem, int(count))
+    return _simulate(problem, count) if problem.samples else _search(problem, count)
 
 
 EXTREME = Kernel(_extreme, PROBLEM)

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from fuzzylot.compiled.jit import Record, Vector, call, entry, helper
+from fuzzylot.compiled.jit import Handle, Record, Vector, any_int, call, entry, helper
 from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJECTIVE, evaluate
 from fuzzylot.compiled.quadrature import NODES, moment
 from fuzzylot.fuzzy.box_search import between
@@ -48,17 +46,19 @@ def signed_end(problem: Record, figure: int, sign: float, level: float) -> float
 
 
 @entry
-def cut_end(problem: Record, level: float, sign: float) -> float:
+def cut_end(handle: Handle, level: float, sign: float) -> float:
     """The top (+1) or bottom (−1) end of the objective's `level`-cut."""
-    return sign * signed_end(problem, np.int64(OBJECTIVE), sign, level)  # type: ignore[arg-type]
+    problem = handle[0]
+    return sign * signed_end(problem, any_int(OBJECTIVE), sign, level)
 
 
 @entry
-def memberships(problem: Record, first_quantity: int, table: Vector) -> bool:
+def memberships(handle: Handle, first_quantity: int, table: Vector) -> bool:
     """Fill `table` with five points for the objective, then for each quantity; False if any overflows.
 
     The modal breakdown is left in `problem.figures`.
     """
+    problem = handle[0]
     finite = True
     for line in range(len(table)):
         figure = OBJECTIVE if line == 0 else first_quantity + line - 1

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from fuzzylot.compiled.jit import Kernel, Record, call, helper, inlined
+from fuzzylot.compiled.jit import Kernel, Record, any_int, call, helper, inlined
 from fuzzylot.compiled.layout import MODE, OBJECTIVE, PROBLEM, evaluate
 from fuzzylot.fuzzy.cuts import signed_end
 
@@ -38,7 +36,7 @@ def _shortfall(problem: Record, term: int) -> float:
 def _rank_by_cuts(problem: Record) -> float:
     for term in range(problem.term_count):
         side = problem.term_side[term]
-        end = signed_end(problem, np.int64(OBJECTIVE), side * problem.sense, problem.term_level[term])  # type: ignore[arg-type]
+        end = signed_end(problem, any_int(OBJECTIVE), side * problem.sense, problem.term_level[term])
         problem.term_value[term] = side * end
     return combine_terms(problem)
 

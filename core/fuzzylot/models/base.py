@@ -191,7 +191,7 @@ class Model:
     @cached_property
     def inputs(self) -> Any:
         """A named tuple of the parameters and options, in the order that kernels read them."""
-        return namedtuple("Inputs", [each.name for each in (*self.parameters, *self.options)])
+        return namedtuple("Inputs", [*self.parameter_named, *(option.name for option in self.options)])
 
     @cached_property
     def plan(self) -> Any:

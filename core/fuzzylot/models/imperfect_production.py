@@ -3,9 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from fuzzylot.compiled.jit import Record, helper
+from fuzzylot.compiled.jit import Record, any_int, helper
 from fuzzylot.compiled.layout import HIGH, LOW
 from fuzzylot.compiled.quadrature import NODES, moment
 from fuzzylot.fuzzy.numbers import Value
@@ -63,7 +61,7 @@ def _published_ends(problem: Record, p: Record, x: Record) -> float:
     below, above = problem.points[LOW, _DEMAND] - p.demand, problem.points[HIGH, _DEMAND] - p.demand
     first = second = 0.0
     for node in range(_PANELS * NODES if problem.cloudy else 1):
-        time, weight = moment(2 * cycle, node, np.int64(_PANELS)) if problem.cloudy else (cycle, 1.0)  # type: ignore[arg-type]
+        time, weight = moment(2 * cycle, node, any_int(_PANELS)) if problem.cloudy else (cycle, 1.0)
         shrink = 1 / (1 + time) if problem.cloudy else 1.0
         low, high = p.demand + below * shrink, p.demand + above * shrink
         first += weight * _published_cost(p, cycle, low, high, time)

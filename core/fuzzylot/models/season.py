@@ -8,7 +8,8 @@ time units of the falling phase, and `drift` is the rate at which the depth chan
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from fuzzylot.compiled.jit import Record, helper, inlined
+from fuzzylot.compiled.jit import Record, any_int, helper, inlined
+from fuzzylot.compiled.lanes import Lanes, total, where
 from fuzzylot.models.base import (
     FALLS,
     NON_NEGATIVE,
@@ -22,7 +23,13 @@ from fuzzylot.models.base import (
 )
 from fuzzylot.rounding import money, rounded
 
-Cycle = Callable[[Record, float, float, float, float], tuple[float, float, float, float]]
+Totals = tuple[float, float, float, float]
+"""Quantity, revenue, purchase cost and holding cost."""
+Pattern = tuple[Lanes, Lanes, Lanes, Lanes]
+"""A phase's starting depth, its drift, its first cycle t, and the step δ by which each later cycle is longer."""
+Cycle = Callable[[Record, Lanes, Lanes, Lanes, Lanes], tuple[Lanes, Lanes, Lanes, Lanes]]
+Economics = tuple[Cycle, Lanes, int]
+"""A model's `cycle`, then `lane_numbers(), WIDTH` if it can take lanes, or `0.0, 1` for one cycle at a time."""
 
 PHASES = ("falling", "flat", "rising")
 FALLING, FLAT, RISING = range(3)
@@ -74,53 +81,77 @@ def course(p: Record, phase: int) -> tuple[float, float, float]:
 
 
 @inlined
-def cycle_lengths(duration: float, orders: float, first: float) -> tuple[float, float]:
-    """The first cycle t, and the step δ by which each later one is longer."""
-    if orders == 1:
-        return duration, 0.0
-    return first, 2 * (duration - orders * first) / (orders * (orders - 1))
-
-
-@inlined
-def phase_totals(
-    cycle: Cycle, p: Record, phase: int, orders: float, markup: float, first: float
-) -> tuple[float, float, float, float]:
-    """Quantity, revenue, purchase cost and holding cost of a phase."""
+def pattern(p: Record, phase: int, orders: float, first: float) -> Pattern:
     duration, depth, drift = course(p, phase)
-    # The flat phase's cycles are alike, so one stands for all.
-    distinct, repeats = (1, orders) if phase == FLAT else (int(orders), 1.0)
-    length, step = (duration / orders, 0.0) if phase == FLAT else cycle_lengths(duration, orders, first)
-    quantity = revenue = purchase = holding = 0.0
-    for _ in range(distinct):
-        unit_cost, ordered, earned, held = cycle(p, depth, drift, max(length, 0.0), markup)
-        quantity += ordered
-        revenue += earned
-        purchase += unit_cost * ordered
-        holding += held
-        depth += drift * length
-        length += step
-    return repeats * quantity, repeats * revenue, repeats * purchase, repeats * holding
+    if phase == FLAT or orders == 1:
+        return depth, drift, duration / orders, 0.0
+    return depth, drift, first, 2 * (duration - orders * first) / (orders * (orders - 1))
 
 
 @inlined
-def profit(cycle: Cycle, p: Record, x: Record, out: Record) -> float:
-    phases = (
-        (x.orders_falling, x.markup_falling, x.first_cycle_falling),
-        (x.orders_flat, x.markup_flat, 0.0),
-        (x.orders_rising, x.markup_rising, x.first_cycle_rising),
-    )
-    quantity = revenue = purchase = holding = ordering = 0.0
-    for phase in range(3):
-        orders, markup, first = phases[phase]
-        totals = phase_totals(cycle, p, phase, orders, markup, first)
-        quantity += totals[0]
-        revenue += totals[1]
-        purchase += totals[2]
-        holding += totals[3]
-        ordering += orders * p.order_cost + p.handling_cost * totals[0]
-    out.revenue, out.purchase, out.holding, out.ordering = revenue, purchase, holding, ordering
-    out.total_quantity = quantity
-    return revenue - purchase - holding - ordering
+def timing(of: Pattern, i: Lanes) -> tuple[Lanes, Lanes]:
+    """How long after the start of its phase cycle i begins, and how long it lasts."""
+    _, _, first, step = of
+    length = first + i * step
+    return i * (first + (i - 1) * (step * 0.5)), where(length < 0, 0.0, length)
+
+
+@inlined
+def _amounts(cycle: Cycle, p: Record, of: Pattern, i: Lanes, markup: Lanes, times: Lanes) -> Totals:
+    depth, drift, _, _ = of
+    elapsed, length = timing(of, i)
+    unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+    return total(times * quantity), total(times * revenue), total(times * unit_cost * quantity), total(times * holding)
+
+
+@inlined
+def _added(a: Totals, b: Totals) -> Totals:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]
+
+
+@inlined
+def phase_totals(economics: Economics, p: Record, phase: int, orders: float, markup: float, first: float) -> Totals:
+    cycle, lanes, width = economics
+    # The flat phase's cycles are alike, so one stands for all.
+    distinct, times = (1.0, orders) if phase == FLAT else (orders, 1.0)
+    of, totals = pattern(p, phase, orders, first), (0.0, 0.0, 0.0, 0.0)
+    for start in range(0, int(distinct), width):
+        real = start + lanes < distinct  # a spare lane repeats the first cycle, and counts for nothing
+        totals = _added(
+            totals, _amounts(cycle, p, of, where(real, start + lanes, 0.0), markup, where(real, times, 0.0))
+        )
+    return totals
+
+
+@inlined
+def _by_phase(masks: tuple[Lanes, Lanes], falling: Lanes, flat: Lanes, rising: Lanes) -> Lanes:
+    return where(masks[0], falling, where(masks[1], rising, flat))
+
+
+@inlined
+def profit(economics: Economics, p: Record, x: Record, out: Record) -> float:
+    """The lanes hold the falling cycles, then the rising ones, then one flat cycle that stands for all of them."""
+    cycle, lanes, width = economics
+    falling = pattern(p, any_int(FALLING), x.orders_falling, x.first_cycle_falling)
+    flat = pattern(p, any_int(FLAT), x.orders_flat, 0.0)
+    rising = pattern(p, any_int(RISING), x.orders_rising, x.first_cycle_rising)
+    sloping, totals = x.orders_falling + x.orders_rising, (0.0, 0.0, 0.0, 0.0)
+    for start in range(0, int(sloping) + 1, width):
+        place = start + lanes
+        masks = place < x.orders_falling, place < sloping
+        of = (
+            _by_phase(masks, falling[0], flat[0], rising[0]),
+            _by_phase(masks, falling[1], flat[1], rising[1]),
+            _by_phase(masks, falling[2], flat[2], rising[2]),
+            _by_phase(masks, falling[3], flat[3], rising[3]),
+        )
+        i = _by_phase(masks, place, 0.0, place - x.orders_falling)
+        markup = _by_phase(masks, x.markup_falling, x.markup_flat, x.markup_rising)
+        times = _by_phase(masks, 1.0, where(place < sloping + 1, x.orders_flat, 0.0), 1.0)
+        totals = _added(totals, _amounts(cycle, p, of, i, markup, times))
+    out.total_quantity, out.revenue, out.purchase, out.holding = totals
+    out.ordering = (sloping + x.orders_flat) * p.order_cost + p.handling_cost * out.total_quantity
+    return float(out.revenue - out.purchase - out.holding - out.ordering)
 
 
 @inlined
@@ -218,10 +249,9 @@ def schedule(cycle: Cycle, p: Record, x: Record, spoils: bool) -> list[Line]:
     for phase, name in enumerate(PHASES):
         duration, depth, drift = course(p, phase)
         orders, markup = getattr(x, f"orders_{name}"), getattr(x, f"markup_{name}")
-        first = duration / orders if phase == FLAT else getattr(x, f"first_cycle_{name}")
-        first, step = (first, 0.0) if phase == FLAT else cycle_lengths(duration, orders, first)
+        of = pattern(p, phase, orders, getattr(x, f"first_cycle_{name}", 0.0))
         for i in range(int(orders)):
-            elapsed, length = i * first + step * i * (i - 1) / 2, max(first + i * step, 0.0)
+            elapsed, length = timing(of, i)
             unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
             sold = min(revenue / (markup * unit_cost), quantity) if spoils and revenue else quantity
             lines.append(

@@ -9,28 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, helper
+from fuzzylot.compiled.jit import Record, any_int, helper
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.models.base import Range
-from fuzzylot.models.season import FALLING, FLAT, RISING, Cycle, course, first_cycle_window, phase_totals
+from fuzzylot.models.season import FALLING, FLAT, RISING, Economics, course, first_cycle_window, phase_totals
 
 _CELLS = 6
 _PRECISION = 2e-8
 _RUNG = 1.4  # the ratio between the order counts that are tried first
 
-# One phase's task: the cycle, the parameters, the phase, its markups (least, trial, most), the ranges of its first
+# One phase's task: the economics, the parameters, the phase, its markups (least, trial, most), the ranges of its first
 # cycle and of its duration, the longest cycle allowed, and the problem that counts the evaluations.
-Task = tuple[Cycle, Record, int, tuple[float, float, float], Range, Range, float, Record]
+Task = tuple[Economics, Record, int, tuple[float, float, float], Range, Range, float, Record]
 
 
 @helper
 def _priced(task: Task, orders: float, first: float) -> tuple[float, float]:
     """The phase's profit before fixed order costs at its best markup, and that markup."""
-    cycle, p, phase, markups, _, _, _, tally = task
+    economics, p, phase, markups, _, _, _, tally = task
     tally.evaluations += 1
     gamma = p.price_elasticity
     trial = markups[1]  # any markup gives A and B; one near the answer keeps demand from overflowing
-    quantity, revenue, purchase, holding = phase_totals(cycle, p, phase, orders, trial, first)
+    quantity, revenue, purchase, holding = phase_totals(economics, p, phase, orders, trial, first)
     if revenue == 0:
         return 0.0, trial
     costs = purchase + holding + p.handling_cost * quantity
@@ -52,7 +52,7 @@ def _with_orders(task: Task, orders: float) -> tuple[float, float, float]:
     if phase != FLAT and orders > 1:
         shortest, longest = first_cycle_window(durations[0], durations[1], orders, life)
         least, most = min(max(firsts[0], shortest), longest), max(min(firsts[1], longest), shortest)
-    first, margin = highest(_margin, (task, orders), least, most, np.int64(_CELLS), _PRECISION)  # type: ignore[arg-type]
+    first, margin = highest(_margin, (task, orders), least, most, any_int(_CELLS), _PRECISION)
     return margin - orders * p.order_cost, orders, first
 
 
@@ -75,9 +75,9 @@ def _summit(task: Task, left: float, best: tuple[float, float, float], right: fl
 @helper
 def _ceiling(task: Task) -> float:
     """More than any plan earns in the phase: the whole of it at the lowest cost, with nothing held or spoilt."""
-    cycle, p, phase, _, _, _, _, _ = task
+    economics, p, phase, _, _, _, _, _ = task
     gamma, instant = p.price_elasticity, 1e-9
-    cost = cycle(p, p.falling_duration, 0.0, instant, 1.0)[0]
+    cost = economics[0](p, p.falling_duration, 0.0, instant, 1.0)[0]
     price = gamma / (gamma - 1) * (cost + p.handling_cost)
     return course(p, phase)[0] * math.exp(math.log(p.demand_scale * price / gamma) - gamma * math.log(price))
 
@@ -103,7 +103,7 @@ def _best_phase(task: Task, fewest: float, most: float) -> tuple[float, float, f
 
 
 @helper
-def optimum(cycle: Cycle, life: float, p: Record, bounds: tuple[Any, ...], x: Record, tally: Record) -> float:
+def optimum(economics: Economics, life: float, p: Record, bounds: tuple[Any, ...], x: Record, tally: Record) -> float:
     low, high, lower, upper = bounds
     ranges = (
         (
@@ -127,7 +127,7 @@ def optimum(cycle: Cycle, life: float, p: Record, bounds: tuple[Any, ...], x: Re
     )
     for phase in range(3):
         counts, markups, firsts, durations = ranges[phase]
-        task = (cycle, p, phase, markups, firsts, durations, life, tally)
+        task = (economics, p, phase, markups, firsts, durations, life, tally)
         orders, markup, first = _best_phase(task, counts[0], counts[1])
         if phase == FALLING:
             x.orders_falling, x.markup_falling, x.first_cycle_falling = orders, markup, first

@@ -30,7 +30,7 @@ def _cycle(p: Record, depth: float, drift: float, length: float, markup: float) 
 
 
 def _evaluate(p: Record, x: Record, out: Record) -> float:
-    return season.profit(_cycle, p, x, out)
+    return season.profit((_cycle, 0.0, 1), p, x, out)
 
 
 def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
@@ -38,7 +38,7 @@ def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, m
 
 
 def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record, x: Record, tally: Record) -> float:
-    return season_optimum.optimum(_cycle, math.inf, p, (low, high, lower, upper), x, tally)
+    return season_optimum.optimum((_cycle, 0.0, 1), math.inf, p, (low, high, lower, upper), x, tally)
 
 
 def _cost_at(p: Record, depth: float) -> float:

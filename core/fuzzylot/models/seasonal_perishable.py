@@ -4,34 +4,35 @@ import math
 from collections.abc import Mapping
 
 from fuzzylot.compiled.jit import Record, inlined
+from fuzzylot.compiled.lanes import WIDTH, Lanes, lane_numbers, where
 from fuzzylot.models import season, season_optimum
 from fuzzylot.models.base import NON_NEGATIVE, RISES, Example, Line, Model, Parameter, Range
 
 
 @inlined
-def _excess(y: float) -> float:
+def _excess(y: Lanes) -> Lanes:
     """(g − y)/y² with g = −ln(1 − y). The difference cancels for a long shelf life, so small y takes the series."""
-    if y < 0.02:
-        return 1 / 2 + y * (1 / 3 + y * (1 / 4 + y * (1 / 5 + y * (1 / 6 + y * (1 / 7 + y * (1 / 8 + y / 9))))))
-    return (-math.log(1 - y) - y) / (y * y)
+    series = 1 / 2 + y * (1 / 3 + y * (1 / 4 + y * (1 / 5 + y * (1 / 6 + y * (1 / 7 + y * (1 / 8 + y * (1 / 9)))))))
+    small = y < 0.02
+    return where(small, series, (math.log(1 - y) + y) * (-1 / where(small, 1.0, y * y)))
 
 
 @inlined
-def _cycle(p: Record, depth: float, drift: float, length: float, markup: float) -> tuple[float, float, float, float]:
+def _cycle(p: Record, depth: Lanes, drift: Lanes, length: Lanes, markup: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Cost p0·e^(−c·depth), demand D = D0·(m·cost)^−γ, and stock of age a spoiling at the rate 1/(1 + R − a)."""
-    fall = p.cost_decay_rate * depth
-    unit_cost = p.off_season_cost * math.exp(-fall)
-    log_price = math.log(markup * p.off_season_cost) - fall
+    log_change = -p.cost_decay_rate * depth
+    unit_cost = p.off_season_cost * math.exp(log_change)
+    log_price = math.log(markup * p.off_season_cost) + log_change
     sold = p.demand_scale * math.exp(-p.price_elasticity * log_price) * length
     y = length * (1 / (1 + p.shelf_life))
     excess = _excess(y)
     quantity = sold * (1 + y * excess)  # (1 + R)·D·g
-    holding = p.holding_cost * sold * length * (1 / 4 + excess / 2)
+    holding = p.holding_cost * sold * length * (1 / 4 + excess * 0.5)
     return unit_cost, quantity, markup * unit_cost * sold, holding
 
 
 def _evaluate(p: Record, x: Record, out: Record) -> float:
-    return season.profit(_cycle, p, x, out)
+    return season.profit((_cycle, lane_numbers(), WIDTH), p, x, out)
 
 
 def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
@@ -39,7 +40,9 @@ def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, m
 
 
 def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record, x: Record, tally: Record) -> float:
-    return season_optimum.optimum(_cycle, low.shelf_life, p, (low, high, lower, upper), x, tally)
+    return season_optimum.optimum(
+        (_cycle, lane_numbers(), WIDTH), low.shelf_life, p, (low, high, lower, upper), x, tally
+    )
 
 
 def _cost_at(p: Record, depth: float) -> float:

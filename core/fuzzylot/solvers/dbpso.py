@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fuzzylot.compiled.jit import Record, Vector, entry, inlined
+from fuzzylot.compiled.jit import Handle, Record, Vector, entry, inlined
 from fuzzylot.compiled.random import uniform_pair
 from fuzzylot.fields import Number
 from fuzzylot.solvers.base import Generations, Population, Solver, SolverOptions
@@ -47,7 +47,8 @@ def _propose(problem: Record, particle: Vector, leader: Vector, move: Vector, we
 
 
 @entry
-def _fly(problem: Record, swarm: Vector, own_rank: Vector, generations: int, weights: tuple[float, ...]) -> None:
+def _fly(handle: Handle, swarm: Vector, own_rank: Vector, generations: int, weights: tuple[float, ...]) -> None:
+    problem = handle[0]
     population, axes = len(own_rank), swarm.shape[2]
     move, leader = swarm[population], 0
     for i in range(population):
@@ -79,7 +80,7 @@ def _fly(problem: Record, swarm: Vector, own_rank: Vector, generations: int, wei
 def _search(problem: Problem, options: Options) -> str:
     swarm = np.empty((options.population + 1, 3, len(problem.free)))  # the last particle holds a proposed move
     weights = (options.inertia, options.cognitive, options.social, options.velocity_limit)
-    _fly(problem.record, swarm, np.empty(options.population), options.generations, weights)
+    _fly(problem.handle, swarm, np.empty(options.population), options.generations, weights)
     return "generations"
 
 

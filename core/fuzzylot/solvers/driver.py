@@ -13,6 +13,7 @@ from fuzzylot.solvers.problem import Problem
 from fuzzylot.solvers.ranges import SearchRanges
 
 _SAME_OPTIMUM = 1e-9  # of the ideal: any closer, and the distance would measure the solver's own tolerance
+_SUSPECT_SCORE = 1e100
 
 
 class Outcome(NamedTuple):
@@ -54,9 +55,22 @@ class Search:
         if not record["power"]:
             problem.rank_by(terms)
         rank = problem.rank_of(plan)
+        if rank > -math.inf and abs(record["score"]) > _SUSPECT_SCORE:
+            self._refuse_runaway(plan)
         distance = (abs(rank) if record["power"] else 0.0) if kind.compromise else None
         score = float(record["score"]) if rank > -math.inf else math.nan
         return Outcome(problem.plan.tolist(), score, self._stop_reason, evaluations, at_bounds, distance, convergence)
+
+    def _refuse_runaway(self, plan: list[float]) -> None:
+        """An objective that improves without limit leads the search to where figures overflow, not to a bound."""
+        problem = self._problem
+        for j in problem.free:
+            decision = problem.model.decisions[j]
+            if decision.kind == "amount" and problem.rank_of([*plan[:j], plan[j] * 1.1, *plan[j + 1 :]]) == -math.inf:
+                raise FloatingPointError(
+                    f"the {problem.model.objective.name}, which runs away as {decision.name} grows,"
+                )
+        problem.rank_of(plan)
 
     def _prepare(self, asked: Mapping[str, Range], limits: Limits, terms: Sequence[Term]) -> SearchRanges:
         problem = self._problem

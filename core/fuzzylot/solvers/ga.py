@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, Vector, entry, helper
+from fuzzylot.compiled.jit import Handle, Vector, entry, helper
 from fuzzylot.solvers.base import Generations, Population, Solver
 from fuzzylot.solvers.genetic import RANK, GeneticOptions, admit_best, breed, draw
 from fuzzylot.solvers.problem import Problem
@@ -32,9 +32,10 @@ def _mean_fitness(population: Vector) -> tuple[int, float]:
 
 @entry
 def _evolve(
-    problem: Record, tables: Vector, wheel: Vector, box: Vector, rates: tuple[float, float], limits: tuple[int, int]
+    handle: Handle, tables: Vector, wheel: Vector, box: Vector, rates: tuple[float, float], limits: tuple[int, int]
 ) -> bool:
     """Returns whether the search stalled."""
+    problem = handle[0]
     generations, patience = limits
     parents, children = tables[0], tables[1]
     for i in range(len(parents)):
@@ -55,7 +56,7 @@ def _evolve(
 def _search(problem: Problem, options: Options) -> str:
     axes = len(problem.free)
     stalled = _evolve(
-        problem.record,
+        problem.handle,
         np.empty((2, options.population, axes + 1)),
         np.empty(options.population),
         np.array([[0.0] * axes, [1.0] * axes]),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, Vector, entry
+from fuzzylot.compiled.jit import Handle, Vector, any_int, entry
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
 from fuzzylot.compiled.random import scramble
 from fuzzylot.compiled.watch import Watch
@@ -24,23 +24,26 @@ _SEARCH_PANELS, _REPORT_PANELS = 1, 4
 
 
 @entry
-def _begin(problem: Record, seed: int) -> None:
+def _begin(handle: Handle, seed: int) -> None:
+    problem = handle[0]
     problem.seed = np.uint64(seed)
     problem.random_state = scramble(problem.seed + np.uint64(1))
     problem.calls = problem.stopped = problem.evaluations = 0
 
 
 @entry
-def _find_deciding_point(problem: Record, term: int) -> None:
+def _find_deciding_point(handle: Handle, term: int) -> None:
+    problem = handle[0]
     level = problem.term_level[term]
     shrink = shrink_and_weight(problem, level, moment_count(problem, level) * 3 // 4)[0]  # a typical moment
-    extreme(problem, np.int64(OBJECTIVE), problem.term_side[term] * problem.sense, level, shrink)  # type: ignore[arg-type]
+    extreme(problem, any_int(OBJECTIVE), problem.term_side[term] * problem.sense, level, shrink)
 
 
 class Problem:
     def __init__(self, model: Model, watch: Watch) -> None:
         self.model, self.watch = model, watch
-        self.record: Any = np.zeros(1, PROBLEM)[0]
+        self.handle = np.zeros(1, PROBLEM)
+        self.record: Any = self.handle[0]
         self.terms: Sequence[Term] = ()
         self.lower: Sequence[float] = ()
         self.upper: Sequence[float] = ()
@@ -70,7 +73,7 @@ class Problem:
             record["horizon"] = sum(getattr(self.mode, name) for name in model.horizon)
         record["own_ends"] = model.kernels["own_ends"].address if own_ends else 0
         record["panels"] = _SEARCH_PANELS
-        _begin(record, seed)
+        _begin(self.handle, seed)
 
     def rank_by(self, terms: Sequence[Term], samples: int = 0) -> None:
         """Rank plans by the weighted sum of `terms`, and forget the best so far."""
@@ -101,17 +104,17 @@ class Problem:
         return [j for j, low in enumerate(self.lower) if low < self.upper[j]]
 
     def go_to_centre(self) -> None:
-        visit(self.record, _CENTRE, False)
+        visit(self.handle, _CENTRE, False)
 
     def rank_of(self, plan: Sequence[float]) -> float:
         """Go to `plan`, with its dependent decisions moved into their windows, and rank it."""
         self._lower[:] = self._upper[:] = plan
-        found = visit(self.record, _CENTRE, True)
+        found = visit(self.handle, _CENTRE, True)
         self.confine(self.lower, self.upper)
         return found
 
     def deciding_point(self, term: int) -> Vector:
         """The crisp parameters at which the current plan reaches a term's end of the cut."""
-        _find_deciding_point(self.record, term)
+        _find_deciding_point(self.handle, term)
         point = self.record["extreme_point"][: self.points.shape[1]]
         return np.array(self.points[MODE] if self.record["stopped"] else point)

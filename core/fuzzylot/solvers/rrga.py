@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fuzzylot.compiled.jit import Record, Vector, entry, helper
+from fuzzylot.compiled.jit import Handle, Record, Vector, entry, helper
 from fuzzylot.fields import Whole
 from fuzzylot.solvers.base import Generations, Population, Solver
 from fuzzylot.solvers.genetic import RANK, GeneticOptions, best_and_worst, breed, copy, draw
@@ -40,7 +40,7 @@ def _entropy(population: Vector, newcomer: int) -> float:
         for axis in range(axes):
             p = 1 - abs(population[newcomer, axis] - population[member, axis])
             total -= p * math.log(p)
-    return total / (axes * (newcomer - first))
+    return float(total / (axes * (newcomer - first)))
 
 
 @helper
@@ -58,8 +58,9 @@ def _populate(problem: Record, population: Vector, box: Vector, diverse: bool) -
 
 @entry
 def _evolve(
-    problem: Record, tables: Vector, wheel: Vector, box: Vector, rates: tuple[float, float], rounds: tuple[int, ...]
+    handle: Handle, tables: Vector, wheel: Vector, box: Vector, rates: tuple[float, float], rounds: tuple[int, ...]
 ) -> None:
+    problem = handle[0]
     subpopulations, reductions, generations = rounds
     crossover_rate, first_rate = rates
     decay = min(_LAST_MUTATION_RATE / first_rate, 1.0)
@@ -86,7 +87,7 @@ def _evolve(
 def _search(problem: Problem, options: Options) -> str:
     axes = len(problem.free)
     _evolve(
-        problem.record,
+        problem.handle,
         np.empty((3, options.population, axes + 1)),
         np.empty(options.population),
         np.array([[0.0] * axes, [1.0] * axes]),

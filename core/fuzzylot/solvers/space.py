@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, Vector, call, entry, helper, inlined
+from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper, inlined
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_TRACE, MODE
 from fuzzylot.fuzzy.box_search import between
 from fuzzylot.fuzzy.ranking import rank
@@ -61,8 +61,9 @@ def decode(problem: Record, position: Vector) -> None:
 
 
 @entry
-def encode(problem: Record, position: Vector) -> None:
+def encode(handle: Handle, position: Vector) -> None:
     """Set `position` to the point of `problem.plan`, whose counts must be fixed."""
+    problem = handle[0]
     if problem.window:
         _open_windows(problem)
     axis = 0
@@ -105,7 +106,8 @@ def trial(problem: Record, position: Vector) -> float:
 
 
 @entry
-def visit(problem: Record, position: Vector, ranked: bool) -> float:
+def visit(handle: Handle, position: Vector, ranked: bool) -> float:
     """Go to `position`, and rank the plan there without keeping it."""
+    problem = handle[0]
     decode(problem, position)
     return rank(problem) if ranked else 0.0

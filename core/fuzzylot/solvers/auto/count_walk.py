@@ -1,4 +1,4 @@
-"""Counts and several amounts under a fuzzy criterion: start from crisp optima, and try other counts until none helps."""
+"""Counts and several amounts under a fuzzy criterion: start from crisp optima, then try counts until none helps."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -95,7 +95,7 @@ class CountWalk:
     def _polish(self, counts: Counts, position: Vector) -> _Candidate:
         self._hold(counts)
         position = position.copy()
-        rank = polish(self._problem.record, position, self._steps, self._pools, self._simplex)
+        rank = polish(self._problem.handle, position, self._steps, self._pools, self._simplex)
         self._problem.confine(self._lower, self._upper)
         if counts not in self._polished or rank > self._polished[counts].rank:
             self._polished[counts] = _Candidate(rank, counts, position)
@@ -105,7 +105,7 @@ class CountWalk:
         counts, position = tuple(plan[j] for j in self._counted), np.empty(len(self._steps))
         self._hold(counts)
         self._problem.plan[:] = plan
-        encode(self._problem.record, position)
+        encode(self._problem.handle, position)
         return self._polish(counts, position)
 
     def _moved(self, start: _Candidate, moves: Sequence[float]) -> _Candidate:
@@ -139,7 +139,7 @@ class CountWalk:
         """What a change of one count at a time cannot reach: joint changes, and a second peak."""
         problem, axes = self._problem, range(len(self._counted))
         if problem.record["power"]:
-            choices = [(-1, 0, 1)] * len(axes)
+            choices: list[tuple[int, ...]] = [(-1, 0, 1)] * len(axes)
         else:
             choices = [(0, 1 if self._along(best, a, 1).rank > self._along(best, a, -1).rank else -1) for a in axes]
         for moves in product(*choices):

@@ -1,12 +1,13 @@
 """A model's own optimum for crisp parameters."""
 
-from fuzzylot.compiled.jit import Record, Vector, call, entry
+from fuzzylot.compiled.jit import Handle, Vector, call, entry
 from fuzzylot.compiled.layout import HIGH, LOW
 from fuzzylot.solvers.problem import Problem
 
 
 @entry
-def _optimise(problem: Record, point: Vector) -> None:
+def _optimise(handle: Handle, point: Vector) -> None:
+    problem = handle[0]
     low, high = problem.points[LOW], problem.points[HIGH]
     call(problem.optimum, (point, low, high, problem.lower, problem.upper, problem.plan, problem))
 
@@ -16,6 +17,6 @@ def crisp_optimum(problem: Problem, point: Vector) -> list[float]:
     method of its own."""
     problem.plan[:] = problem.best_plan
     if problem.model.optimum:
-        _optimise(problem.record, point)
+        _optimise(problem.handle, point)
     plan: list[float] = problem.plan.tolist()
     return plan

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, Vector, entry, helper
+from fuzzylot.compiled.jit import Handle, Record, Vector, any_bool, any_int, entry, helper
 from fuzzylot.compiled.layout import MAX_TERMS, OBJECTIVE, evaluate
 from fuzzylot.compiled.quadrature import NODES
 from fuzzylot.fuzzy.box_search import between, open_box
@@ -75,7 +75,7 @@ def _rank_with(problem: Record, pools: Vector, audit: bool) -> float:
                 if not math.isnan(pool[i, 0]):
                     end = max(end, _at_scenario(problem, pool[i], sign))
             if audit:
-                exact = extreme(problem, np.int64(OBJECTIVE), sign, level, shrink)  # type: ignore[arg-type]
+                exact = extreme(problem, any_int(OBJECTIVE), sign, level, shrink)
                 if exact > end:
                     _admit_extreme_point(problem, pool, sign)
                     end = exact
@@ -96,14 +96,15 @@ def _rank_at_angles(angles: Vector, context: tuple[Record, Vector, bool]) -> flo
 
 
 @entry
-def polish(problem: Record, position: Vector, steps: Vector, pools: Vector, simplex: Vector) -> float:
+def polish(handle: Handle, position: Vector, steps: Vector, pools: Vector, simplex: Vector) -> float:
     """Move `position` to the best point near it, and return the rank there. It gives up on what cannot win."""
+    problem = handle[0]
     axes, line = len(position), 0
     for axis in range(axes):
         simplex[0, axis] = math.asin(math.sqrt(position[axis]))
     best = hoped = -math.inf
     for rounds in range(_ROUNDS):
-        found = _rank_at_angles(simplex[line], (problem, pools, np.bool_(True)))  # type: ignore[arg-type]
+        found = _rank_at_angles(simplex[line], (problem, pools, any_bool(True)))
         if found > problem.best_rank:
             keep_as_best(problem, found)
         size = 1.0 if problem.power else abs(found)
@@ -119,6 +120,6 @@ def polish(problem: Record, position: Vector, steps: Vector, pools: Vector, simp
         for axis in range(axes):
             simplex[0, axis] = simplex[line, axis]
         tolerance = _TOLERANCE * size if size < math.inf else 0.0
-        line = climb(_rank_at_angles, (problem, pools, np.bool_(False)), simplex, steps, tolerance)
+        line = climb(_rank_at_angles, (problem, pools, any_bool(False)), simplex, steps, tolerance)
         hoped = simplex[line, axes]
     return best

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise, product
 
-from fuzzylot.compiled.jit import Record, entry, helper
+from fuzzylot.compiled.jit import Handle, Record, entry, helper
 from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.fuzzy.box_search import between
@@ -31,7 +31,8 @@ def _along_first(share: float, context: tuple[Record, int, int]) -> float:
 
 
 @entry
-def _scan(problem: Record, axes: int, first_cells: int, last_cells: int) -> None:
+def _scan(handle: Handle, axes: int, first_cells: int, last_cells: int) -> None:
+    problem = handle[0]
     highest(_along_first, (problem, axes - 1, last_cells), 0.0, axes - 1.0, first_cells, _PRECISION)
 
 
@@ -41,7 +42,7 @@ def scan(problem: Problem) -> None:
     for ranges in product(*(_smooth_pieces(problem, j) for j in range(len(lower)))):
         problem.confine(*zip(*ranges, strict=True))
         cells = [_cells(problem, j, len(free)) for j in free]
-        _scan(problem.record, len(free), cells[0], cells[-1])
+        _scan(problem.handle, len(free), cells[0], cells[-1])
     problem.confine(lower, upper)
 
 

@@ -37,7 +37,7 @@ def _order(simplex: Vector, corners: int) -> tuple[int, int, float]:
 
 @helper
 def climb(surface: Surface, context: Any, simplex: Vector, steps: Vector, tolerance: float) -> int:
-    """Climb from the point in line 0 of `simplex`, and return the line that ends highest; its last column says how high.
+    """Climb from the point in line 0 of `simplex`, and return the line that ends highest, its height last.
 
     The search ends when the corners' heights differ by no more than `tolerance`.
     """
