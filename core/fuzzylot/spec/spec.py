@@ -72,7 +72,7 @@ class Spec:
             "criterion": {key: chosen[key] for key in settings if chosen[key] is not None},
             "solver": {"name": self.solver.name, **self.solver_options.model_dump(), "time_limit": time_limit},
             "fixed": dict(self.fixed),
-            "bounds": {name: _bound_to_json(*bound) for name, bound in self.bounds.items()},
+            "bounds": bounds_to_json(self.bounds),
             "sweep": [{"name": axis.name, axis.kind: list(axis.steps)} for axis in self.sweep.axes],
             "sweep_mode": self.sweep.mode,
             "calendar": self.calendar and Calendar(**self.calendar).model_dump(mode="json", exclude_none=True),
@@ -82,12 +82,15 @@ class Spec:
         return {key: value for key, value in fields.items() if key == "parameters" or value not in (None, {}, [])}
 
 
-def _bound_to_json(low: float, high: float) -> dict[str, float]:
-    return {end: number for end, number in (("min", low), ("max", high)) if 0 < number < math.inf}
+def bounds_to_json(bounds: Mapping[str, Range]) -> dict[str, dict[str, float]]:
+    return {
+        name: {**({"min": low} if low else {}), **({"max": high} if high < math.inf else {})}
+        for name, (low, high) in bounds.items()
+    }
 
 
-def parse_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> Spec:
-    """Check a spec, or raise a SpecError with every fault in it."""
+def parse_spec(raw: Any, limits: Limits = DEFAULT_LIMITS, *, items_follow: bool = False) -> Spec:
+    """Check a spec, or raise a SpecError with every fault in it. With `items_follow` it is a portfolio's heading."""
     if not isinstance(raw, Mapping):
         raise SpecError([Fault("", f"a spec must be an object with a model and parameters, not {describe(raw)}")])
     faults: list[Fault] = []
@@ -125,11 +128,12 @@ def parse_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> Spec:
         faults.append(Fault("/items" if len(items) > spec.sweep.size else "/sweep", message))
     else:
         faults += step_faults(spec.sweep, fields.get("sweep", ())) + item_faults(items)
+    portfolio = bool(items) or items_follow
     if criterion is not None:
-        faults += _criterion_faults(spec)
-    if not items:
+        faults += _criterion_faults(spec, portfolio)
+    if not portfolio:
         faults += _single_item_faults(spec, faults)
-    elif calendar and "time_unit" not in calendar and not _items_set_time_unit(items):
+    elif items and calendar and "time_unit" not in calendar and not _items_set_time_unit(items):
         faults += calendar_faults({"start_date": None, **calendar})
     if faults:
         raise SpecError(faults)
@@ -155,12 +159,12 @@ def _read_target(raw: Any, faults: list[Fault]) -> float | None:
     return None
 
 
-def _criterion_faults(spec: Spec) -> list[Fault]:
+def _criterion_faults(spec: Spec, portfolio: bool) -> list[Fault]:
     criterion, swept = spec.criterion, spec.sweep.set_in_every_row
     needs_level = criterion.name is not None and "level" in CRITERIA[criterion.name].settings
     if needs_level and criterion.level is None and "criterion.level" not in swept:
         return [Fault("/criterion/level", f"is required for {criterion.name}: a number from 0 to 1")]
-    settled = {} if spec.items else {name: value for name, value in spec.parameters.items() if name not in swept}
+    settled = {} if portfolio else {name: value for name, value in spec.parameters.items() if name not in swept}
     return criterion_faults(spec.model, criterion, spec.options, settled)
 
 
@@ -178,4 +182,5 @@ def _single_item_faults(spec: Spec, known: Sequence[Fault]) -> list[Fault]:
         needed = axis.name if axis.kind == "percent" else getattr(model.decision_named.get(axis.name), "needs", None)
         if needed and needed not in present:
             faults.append(Fault(pointer("sweep", position), f"sweeping {axis.name} needs a value for {needed}"))
-    return faults + calendar_faults(spec.calendar)
+    unread = any(fault.pointer.startswith("/calendar") for fault in known)
+    return faults if unread else faults + calendar_faults(spec.calendar)

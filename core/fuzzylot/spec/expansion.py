@@ -1,0 +1,34 @@
+"""An item as it is read back: with its shorthands expanded, and always in the documented shape."""
+
+from typing import Any
+
+from fuzzylot.faults import Fault
+from fuzzylot.fields import entries
+from fuzzylot.fuzzy.numbers import parse_value
+from fuzzylot.spec import inputs
+from fuzzylot.spec.items import MAX_TEXT, Item, item_id
+from fuzzylot.spec.sections import read_calendar
+from fuzzylot.spec.spec import Spec, bounds_to_json
+
+
+def expanded_item(spec: Spec, item: Item, position: int) -> dict[str, Any]:
+    """What has no place in that shape is replaced by an `error`, so the item is still invalid if it is sent again."""
+    faults: list[Fault] = []
+    parameters = entries(item.get("parameters"), ("parameters",), faults)
+    fields = {
+        "id": item_id(item, position),
+        "parameters": {name: _expanded(value) for name, value in parameters.items()},
+        "fixed": inputs.read_fixed(spec.model, item.get("fixed"), faults, spec.limits),
+        "bounds": bounds_to_json(inputs.read_bounds(spec.model, item.get("bounds"), faults, spec.limits)),
+        "calendar": read_calendar(item.get("calendar"), ("calendar",), faults, spec.limits),
+        "line": item.get("line"),
+        "error": item.get("error") or "; ".join(map(str, faults))[:MAX_TEXT],
+    }
+    return {key: value for key, value in fields.items() if value or key == "id"}
+
+
+def _expanded(value: Any) -> Any:
+    try:
+        return parse_value(value).to_json()
+    except ValueError:
+        return value

@@ -1,0 +1,1 @@
+"""Items from CSV and XLSX files, and results to them."""

@@ -1,0 +1,92 @@
+"""Rows and orders as flat tables: a header, then lines."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from fuzzylot.detail import schedule_of
+from fuzzylot.fuzzy.criteria import CRITERIA
+from fuzzylot.models.base import Model
+from fuzzylot.rows import Row
+from fuzzylot.spec.spec import Spec
+from fuzzylot.tables.columns import CALENDAR_COLUMNS
+
+Table = Iterator[list[Any]]
+Columns = dict[str, tuple[str, ...]]
+"""Each header, and the path to its value in a row."""
+
+_TRIPLE = ("low", "mode", "high")
+ORDER_COLUMNS = (
+    *("cycle", "phase", "order_date", "arrival_date", "start", "length", "quantity"),
+    *("unit_cost", "price", "sold", "spoiled", "profit"),
+)
+
+
+def _heading_columns(spec: Spec) -> Columns:
+    varied = {
+        f"varied_{axis.name.replace('.', '_')}{'_percent' if axis.kind == 'percent' else ''}": ("varied", axis.name)
+        for axis in spec.sweep.axes
+    }
+    return {"index": ("index",), "item": ("item",), **varied}
+
+
+def _result_columns(spec: Spec) -> Columns:
+    model = spec.model
+    columns = {**_heading_columns(spec), "status": ("status",), "score": ("score",)}
+    columns |= {f"objective_{point}": ("objective", point) for point in (*_TRIPLE, "core_low", "core_high")}
+    if spec.sweep.has_base_row:
+        columns["change_percent"] = ("change_percent",)
+    if spec.criterion.name and CRITERIA[spec.criterion.name].compromise:
+        columns["compromise_distance"] = ("compromise_distance",)
+    columns |= {name: ("decision", name) for name in model.decision_named}
+    columns |= {f"{name}_{point}": ("quantities", name, point) for name in model.quantity_names for point in _TRIPLE}
+    columns |= {f"breakdown_{name}": ("breakdown", name) for name in model.breakdown_names}
+    if spec.target is not None:
+        columns |= {f"target_{name}": ("target", name) for name in ("possibility", "necessity", "credibility")}
+    columns |= {
+        "solver": ("solver", "name"),
+        **{key: ("solver", key) for key in ("seed", "evaluations", "stop_reason")},
+    }
+    return {**columns, "message": ("message",)}
+
+
+def _cells(row: Row, columns: Columns) -> list[Any]:
+    cells = []
+    for path in columns.values():
+        cell: Any = row
+        for key in path:
+            if (cell := cell.get(key)) is None:
+                break
+        cells.append(cell)
+    return cells
+
+
+def result_table(spec: Spec, rows: Iterable[tuple[Spec, Row]]) -> Table:
+    columns = _result_columns(spec)
+    yield [*columns, "warnings"]
+    for _, row in rows:
+        yield [*_cells(row, columns), " ".join(each["message"] for each in row.get("warnings", ())) or None]
+
+
+def order_table(spec: Spec, rows: Iterable[tuple[Spec, Row]]) -> Table:
+    """Each row comes with a spec that holds its item."""
+    columns = _heading_columns(spec)
+    yield [*columns, *ORDER_COLUMNS]
+    for own_spec, row in rows:
+        if row["status"] == "solved":
+            heading = _cells(row, columns)
+            for line in schedule_of(own_spec, row):
+                yield [*heading, *map(line.get, ORDER_COLUMNS)]
+
+
+def template_table(model: Model) -> Table:
+    """Every column that an item can have, filled in with the model's first example."""
+    example, cells = model.examples[0].fields["parameters"], {"id": "example"}
+    for name in model.parameter_named:
+        value = example.get(name)
+        cells |= (
+            dict(zip((f"{name}_low", name, f"{name}_high"), value, strict=True))
+            if isinstance(value, list)
+            else {name: value}
+        )
+    yield [*cells, *CALENDAR_COLUMNS]
+    yield [*cells.values(), None, None]
