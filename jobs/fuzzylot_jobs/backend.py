@@ -1,0 +1,66 @@
+"""Everything behind the HTTP routes, started and stopped as one."""
+
+import logging
+import threading
+import time
+
+from fuzzylot_jobs.dispatch import Dispatcher
+from fuzzylot_jobs.dispatch.embedded import EmbeddedPool
+from fuzzylot_jobs.settings import Settings
+from fuzzylot_jobs.store.database import Database, DatabaseDownError
+from fuzzylot_jobs.store.jobs import JobStore
+from fuzzylot_jobs.store.queue import ChunkQueue
+
+_START_PATIENCE = 30  # seconds
+_log = logging.getLogger(__name__)
+
+
+def open_database(settings: Settings) -> Database:
+    """Bring the schema up to date. A database server that is starting beside us is waited for."""
+    database, deadline = Database(settings), time.monotonic() + _START_PATIENCE
+    while True:
+        try:
+            database.migrate()
+        except DatabaseDownError as error:
+            if database.exclusive or time.monotonic() > deadline:
+                raise
+            _log.warning("waiting for the database", extra={"cause": str(error)})
+            time.sleep(1)
+        else:
+            return database
+
+
+class Backend:
+    def __init__(self, settings: Settings, processes: int) -> None:
+        self.settings, self.limits = settings, settings.limits
+        self.database = open_database(settings)
+        self.jobs = JobStore(self.database, settings.max_unfinished_rows)
+        self._stopping = threading.Event()
+        queue = ChunkQueue(self.database, settings)
+        if self.database.exclusive:
+            queue.expire(None)  # whoever held a lease went with the last server
+        if settings.broker_url:
+            from fuzzylot_jobs.dispatch.broker import CeleryDispatcher  # Celery is slow to import
+
+            self.dispatcher: Dispatcher = CeleryDispatcher(queue, settings)
+        else:
+            self.dispatcher = EmbeddedPool(queue, processes, settings.log_level)
+
+    def start(self) -> None:
+        self.dispatcher.start()
+        if days := self.settings.retention_days:
+            threading.Thread(target=self._enforce_retention, args=(days,), name="retention", daemon=True).start()
+
+    def stop(self) -> None:
+        if not self._stopping.is_set():
+            self._stopping.set()
+            self.dispatcher.stop()
+            self.database.close()
+
+    def _enforce_retention(self, days: float) -> None:
+        while not self._stopping.is_set():
+            try:
+                self.jobs.delete_older_than(days)
+            except Exception:
+                _log.exception("old jobs could not be deleted this time")
+            self._stopping.wait(min(max(days * 86_400 / 2, 0.5), 60))

@@ -1,0 +1,80 @@
+"""How a job's rows are cut into chunks, and the form in which a chunk's rows are stored."""
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import orjson
+
+from fuzzylot.fuzzy.criteria import DEFAULT_CRITERION
+from fuzzylot.rows import Row
+from fuzzylot.spec.spec import Spec
+
+MAX_BLOCK_ROWS = 2000
+# A letter for each row is stored beside the rows. A solved row with a warning has a letter of its own.
+STATUS_LETTERS = {"solved": "sw", "infeasible": "n", "invalid": "i", "failed": "f"}
+PROBLEM_LETTERS = "wnif"
+SUMMARY_COLUMNS = ("score", "low", "high")
+
+_CHUNK_SECONDS = 0.3
+_MOST_CHUNKS = 2000
+
+
+def estimated_row_seconds(spec: Spec) -> float:
+    """A rough guess is enough: a chunk that takes too long hands back its remaining rows."""
+    by_cuts = spec.criterion.name not in (None, DEFAULT_CRITERION)
+    return 2e-4 * (12 if spec.solver.heuristic else 1) * (30 if by_cuts else 1)
+
+
+def cut(rows: range, row_seconds: float, most: int = _MOST_CHUNKS) -> list[range]:
+    size = min(max(int(_CHUNK_SECONDS / row_seconds), 1), MAX_BLOCK_ROWS)
+    return split(rows, min(math.ceil(len(rows) / size), most))
+
+
+def split(rows: range, parts: int) -> list[range]:
+    pieces = (rows[len(rows) * part // parts : len(rows) * (part + 1) // parts] for part in range(parts))
+    return [piece for piece in pieces if piece]
+
+
+@dataclass(frozen=True)
+class RowBlock:
+    """Consecutive rows. They are kept as the JSON that is served, so that reading them parses nothing."""
+
+    first_row: int
+    statuses: str
+    """A letter for each row."""
+    rows: bytes
+    """A line of JSON for each row."""
+    traces: bytes
+    """A line for each row: its convergence, or nothing."""
+    summary: bytes
+    """The SUMMARY_COLUMNS of each row as doubles, NaN if unsolved: enough to plot a job without parsing it."""
+
+
+class BlockBuilder:
+    def __init__(self, first_row: int) -> None:
+        self._first_row = first_row
+        self._statuses: list[str] = []
+        self._rows: list[bytes] = []
+        self._traces: list[bytes] = []
+        self._summary = array("d")
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, row: Row) -> None:
+        trace = row.pop("convergence", None)
+        self._rows.append(_json_line(row))
+        self._traces.append(_json_line(trace) if trace else b"\n")
+        self._statuses.append("w" if row.get("warnings") else STATUS_LETTERS[row["status"]][0])
+        ends = row.get("objective")
+        self._summary.extend((row["score"], ends["low"], ends["high"]) if ends else (math.nan,) * 3)
+
+    def build(self) -> RowBlock:
+        rows, traces = b"".join(self._rows), b"".join(self._traces)
+        return RowBlock(self._first_row, "".join(self._statuses), rows, traces, self._summary.tobytes())
+
+
+def _json_line(value: Row | Sequence[Row]) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE)

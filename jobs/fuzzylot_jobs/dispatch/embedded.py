@@ -1,0 +1,83 @@
+"""The default dispatcher: a thread for each local solver process claims chunks and commits their rows."""
+
+import logging
+import threading
+import time
+import uuid
+
+from fuzzylot_jobs.dispatch.solver_process import SolverDiedError, SolverProcess
+from fuzzylot_jobs.dispatch.work import work_on
+from fuzzylot_jobs.store.database import DatabaseDownError
+from fuzzylot_jobs.store.queue import ChunkQueue
+
+_IDLE_SECONDS = 0.5  # then look anyway, for leases that ran out and for jobs that another server took in
+_STOP_SECONDS = 5
+_log = logging.getLogger(__name__)
+
+
+class EmbeddedPool:
+    def __init__(self, queue: ChunkQueue, processes: int, log_level: str) -> None:
+        self._queue, self._log_level = queue, log_level
+        self._stopping = threading.Event()
+        self._alarms = [threading.Event() for _ in range(processes)]
+        self._ready: set[SolverProcess] = set()
+        self._threads = [threading.Thread(target=self._keep_process, args=(a,), daemon=True) for a in self._alarms]
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def wake(self) -> None:
+        for alarm in self._alarms:
+            alarm.set()
+
+    def state(self) -> tuple[str, int]:
+        return "embedded", len(self._ready)
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.wake()
+        deadline = time.monotonic() + _STOP_SECONDS
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+
+    def _keep_process(self, alarm: threading.Event) -> None:
+        while not self._stopping.is_set():
+            process = None
+            try:
+                process = SolverProcess(self._log_level)
+                process.await_ready(self._stopping.is_set)
+                self._ready.add(process)
+                while not self._stopping.is_set():
+                    alarm.clear()
+                    if not self._take_turn(process):
+                        alarm.wait(_IDLE_SECONDS)
+            except SolverDiedError:
+                _log.warning("a solver process died; starting another")
+            except Exception:
+                _log.exception("a solver process is restarted after an error")
+            finally:
+                if process:
+                    was_ready = process in self._ready
+                    self._ready.discard(process)
+                    process.close()
+            if not (process and was_ready):
+                self._stopping.wait(1)
+
+    def _take_turn(self, process: SolverProcess) -> bool:
+        process.check()
+        token = uuid.uuid4().hex
+        try:
+            claim = self._queue.claim(token)
+            if claim is None:
+                return False
+            try:
+                work_on(self._queue, claim, process.solve, self._stopping.is_set)
+            except SolverDiedError:
+                self._queue.expire(token)
+                raise
+        except DatabaseDownError:
+            return False
+        if len(claim.task.rows) > 1:
+            self.wake()  # the turn may have left pieces for the others
+        return True

@@ -1,0 +1,59 @@
+"""Hold a lease while a chunk is solved, then commit. Both dispatchers run this."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from fuzzylot_jobs.runner import Task, Turn, give_up
+from fuzzylot_jobs.store.database import DatabaseDownError
+from fuzzylot_jobs.store.queue import ChunkQueue, Claim
+
+Solve = Callable[[Task, Callable[[], bool]], Turn]
+
+_HEARTBEAT_SECONDS = 0.5  # it is also how a worker learns of a cancellation
+_RETRY_SECONDS = 0.5
+_log = logging.getLogger(__name__)
+
+
+def work_on(queue: ChunkQueue, claim: Claim, solve: Solve, stopping: Callable[[], bool]) -> None:
+    """When `stopping`, the finished rows are committed and the others go back to the queue."""
+    task = claim.task
+    if len(task.rows) > 1 and claim.attempt >= queue.max_attempts:
+        queue.narrow(claim)
+        return
+    if claim.attempt > queue.max_attempts:
+        _log.error("row given up", extra={"job_id": task.job_id, "row": task.rows.start})
+        turn = give_up(task, queue.max_attempts)
+    else:
+        done, lost = threading.Event(), threading.Event()
+        threading.Thread(target=_beat, args=(queue, claim, done, lost), name="heartbeat", daemon=True).start()
+        try:
+            turn = solve(task, lambda: lost.is_set() or stopping())
+        finally:
+            done.set()
+    _commit(queue, claim, turn, stopping)
+
+
+def _beat(queue: ChunkQueue, claim: Claim, done: threading.Event, lost: threading.Event) -> None:
+    while not done.wait(min(_HEARTBEAT_SECONDS, queue.lease_seconds / 4)):
+        with suppress(DatabaseDownError):  # solve on: the lease may well still be ours when it is back
+            if not queue.renew(claim):
+                lost.set()
+                return
+
+
+def _commit(queue: ChunkQueue, claim: Claim, turn: Turn, stopping: Callable[[], bool]) -> None:
+    context = {"job_id": claim.task.job_id, "first_row": claim.task.rows.start, "rows": len(turn.block.statuses)}
+    while True:
+        try:
+            kept = queue.complete(claim, turn)
+        except DatabaseDownError as error:
+            _log.warning("rows wait for the database", extra={**context, "cause": str(error)})
+            if stopping():
+                return
+            time.sleep(_RETRY_SECONDS)
+        else:
+            _log.log(logging.DEBUG if kept else logging.INFO, "rows stored" if kept else "lease lost", extra=context)
+            return

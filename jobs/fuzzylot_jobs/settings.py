@@ -1,0 +1,71 @@
+"""The service's settings, read from FUZZYLOT_* environment variables."""
+
+from pathlib import Path
+from typing import Literal
+
+import platformdirs
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from fuzzylot.limits import Limits
+
+
+class Settings(BaseSettings, Limits):
+    model_config = SettingsConfigDict(env_prefix="FUZZYLOT_", env_ignore_empty=True, hide_input_in_errors=True)
+
+    data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("fuzzylot"))
+    database_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
+    api_keys: SecretStr | None = None
+    allowed_hosts: str = ""
+    lease_seconds: float = Field(default=30, ge=0.5, allow_inf_nan=False)
+    max_attempts: int = Field(default=3, ge=2)
+    retention_days: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    max_unfinished_rows: int = Field(default=5_000_000, gt=0)
+    max_wait_seconds: float = Field(default=60, gt=0, allow_inf_nan=False)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("api_keys")
+    @classmethod
+    def _check_keys(cls, keys: SecretStr | None) -> SecretStr | None:
+        if keys is not None:
+            _owners_by_key(keys)
+        return keys
+
+    @field_validator("broker_url")
+    @classmethod
+    def _check_broker(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("redis://", "rediss://")):
+            raise ValueError("must start with redis:// or rediss://")
+        return url
+
+    @field_validator("database_url")
+    @classmethod
+    def _check_database(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("postgres", "sqlite:///")):
+            raise ValueError("must start with postgresql:// or sqlite:///")
+        return url
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, level: str) -> str:
+        return level.lower()
+
+    @property
+    def owners_by_key(self) -> dict[str, str]:
+        return _owners_by_key(self.api_keys) if self.api_keys else {}
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**{name: getattr(self, name) for name in Limits.model_fields})
+
+
+def _owners_by_key(pairs: SecretStr) -> dict[str, str]:
+    owners: dict[str, str] = {}
+    for place, pair in enumerate(pairs.get_secret_value().strip().removesuffix(",").split(","), start=1):
+        owner, _, key = (part.strip() for part in pair.partition(":"))
+        if not (owner and key and key.isascii()):
+            raise ValueError(f"entry {place} must be owner:key, with a key of ASCII characters")
+        if owners.setdefault(key, owner) != owner:
+            raise ValueError(f"entry {place} repeats another owner's key")
+    return owners

@@ -1,0 +1,1 @@
+"""The SQL store: the only record of a job."""

@@ -1,0 +1,61 @@
+"""A job's spec. Its items are stored in blocks, so that a chunk loads only its own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+import sqlalchemy as sa
+
+from fuzzylot.spec.spec import Spec
+from fuzzylot_jobs.runner import StoredSpec
+from fuzzylot_jobs.store.database import Database
+from fuzzylot_jobs.store.tables import item_blocks, specs
+
+ITEMS_IN_A_BLOCK = 250  # part of the stored format
+_BLOCKS_AT_ONCE = 40
+
+_HEADING = sa.select(specs.c.heading, specs.c.limits).where(specs.c.job_id == sa.bindparam("job"))
+_ITEMS = (
+    sa.select(item_blocks.c.data)
+    .where(
+        item_blocks.c.job_id == sa.bindparam("job"),
+        item_blocks.c.first_item.between(sa.bindparam("first"), sa.bindparam("last")),
+    )
+    .order_by(item_blocks.c.first_item)
+)
+
+
+class JobGoneError(Exception):
+    """The job was deleted while it was being read."""
+
+
+def save_spec(connection: sa.Connection, job_id: str, spec: Spec) -> None:
+    heading = {"heading": orjson.dumps(spec.to_json()), "limits": spec.limits.model_dump_json().encode()}
+    connection.execute(sa.insert(specs), {"job_id": job_id, **heading})
+    firsts = range(0, len(spec.items), ITEMS_IN_A_BLOCK)
+    for batch in range(0, len(firsts), _BLOCKS_AT_ONCE):
+        blocks = [
+            {"job_id": job_id, "first_item": first, "data": orjson.dumps(spec.items[first : first + ITEMS_IN_A_BLOCK])}
+            for first in firsts[batch : batch + _BLOCKS_AT_ONCE]
+        ]
+        connection.execute(sa.insert(item_blocks), blocks)
+
+
+def load_spec(connection: sa.Connection, job: Any, rows: range) -> StoredSpec:
+    """The spec, with the items that `rows` need."""
+    first = rows[0] // job.rows_per_item // ITEMS_IN_A_BLOCK * ITEMS_IN_A_BLOCK
+    wanted = {"job": job.id, "first": first, "last": rows[-1] // job.rows_per_item}
+    blocks = tuple(connection.execute(_ITEMS, wanted).scalars())
+    stored = connection.execute(_HEADING, {"job": job.id}).first()
+    if stored is None:
+        raise JobGoneError
+    return StoredSpec(stored.heading, stored.limits, blocks, first)
+
+
+def spec_parts(database: Database, job: Any) -> Iterator[StoredSpec]:
+    """The spec again and again, each time with the next of its items."""
+    rows, step = range(job.total), job.rows_per_item * ITEMS_IN_A_BLOCK * _BLOCKS_AT_ONCE
+    for start in rows[::step]:
+        with database.read() as connection:
+            part = load_spec(connection, job, rows[start : start + step])
+        yield part

@@ -1,0 +1,112 @@
+"""The schema. Any change needs a migration. Times are seconds since 1970, by the database's clock."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+UNFINISHED = ("queued", "running")
+JOB_STATUSES = (*UNFINISHED, "succeeded", "failed", "cancelled")
+
+metadata = MetaData()
+_SERIAL = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _job_id(primary_key: bool = True) -> Column[str]:
+    return Column("job_id", Text, ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=primary_key, nullable=False)
+
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("serial", _SERIAL, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("idempotency_key", Text),
+    Column("body_hash", Text),
+    Column("model", Text, nullable=False),
+    Column("label", Text),
+    Column("version", Text, nullable=False),
+    Column("warnings", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("total", Integer, nullable=False),
+    Column("rows_per_item", Integer, nullable=False),
+    Column("has_base_rows", Boolean, nullable=False),
+    Column("row_seconds", Double, nullable=False),
+    *(Column(count, Integer, nullable=False) for count in ("done", "solved", "infeasible", "invalid", "failed")),
+    Column("best_sense", Integer, nullable=False),  # ±1 if the rows compete, else 0
+    Column("best_index", Integer),
+    Column("best_rank", Double),
+    UniqueConstraint("owner", "idempotency_key", name="one_job_for_a_key"),
+    CheckConstraint("done <= total AND done = solved + infeasible + invalid + failed", name="rows_add_up"),
+    CheckConstraint("(status IN ('succeeded', 'failed')) = (done = total)", name="complete_when_all_rows_are"),
+    CheckConstraint("(status IN ('queued', 'running')) = (finished_at IS NULL)", name="finished_at_matches_status"),
+    Index("jobs_of_owner", "owner", "serial"),
+    Index("jobs_by_status", "status", "finished_at"),
+    sqlite_autoincrement=True,
+)
+
+specs = Table(
+    "specs",
+    metadata,
+    _job_id(),
+    Column("heading", LargeBinary, nullable=False),
+    Column("limits", LargeBinary, nullable=False),
+)
+
+item_blocks = Table(
+    "item_blocks",
+    metadata,
+    _job_id(),
+    Column("first_item", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+# Only outstanding work: a chunk is deleted in the transaction that stores its rows.
+chunks = Table(
+    "chunks",
+    metadata,
+    Column("id", _SERIAL, primary_key=True),
+    _job_id(primary_key=False),
+    Column("first_row", Integer, nullable=False),
+    Column("row_count", Integer, nullable=False),
+    Column("priority", Double, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("token", Text),
+    Column("lease_until", Double, nullable=False),  # 0 while queued
+    Index("chunks_in_turn", "priority", "id"),
+    Index("chunks_of_job", "job_id"),
+)
+
+row_blocks = Table(
+    "row_blocks",
+    metadata,
+    _job_id(),
+    Column("first_row", Integer, primary_key=True),
+    Column("statuses", Text, nullable=False),
+    Column("summary", LargeBinary, nullable=False),
+    Column("rows", LargeBinary, nullable=False),
+    Column("traces", LargeBinary, nullable=False),
+)
+
+# Totals for the metrics. They are kept here because many processes add to them, and jobs get deleted.
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Double, nullable=False),
+)
