@@ -1,0 +1,1 @@
+"""The HTTP service. Its routes are public; these modules are not."""

@@ -1,0 +1,47 @@
+"""Short ways to say in a route's declaration what it takes and answers."""
+
+from typing import Any
+
+from fuzzylot_service.problems import MEDIA_TYPE
+
+Responses = dict[int | str, dict[str, Any]]
+CSV = "text/csv"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+_ERRORS = {
+    401: "The API key is missing or wrong",
+    403: "The request came from a page on another site, or under a host name that is not allowed",
+    404: "There is no such thing, or it has another owner",
+    409: "The Idempotency-Key was used with another body",
+    413: "The body is too large",
+    415: "The body has another media type",
+    422: "The request is refused; `errors` lists each fault",
+    429: "The service holds too many unfinished rows; see `Retry-After`",
+    503: "The database cannot be reached",
+}
+
+
+def _content(media_type: str, schema: str) -> dict[str, Any]:
+    return {media_type: {"schema": {"$ref": f"#/components/schemas/{schema}"}}}
+
+
+def reply(schema: str, description: str) -> dict[str, Any]:
+    return {"description": description, "content": _content("application/json", schema)}
+
+
+def download(media_type: str, description: str) -> dict[str, Any]:
+    return {"description": description, "content": {media_type: {"schema": {"type": "string", "format": "binary"}}}}
+
+
+def errors(*statuses: int) -> Responses:
+    return {
+        status: {"description": _ERRORS[status], "content": _content(MEDIA_TYPE, "Problem")}
+        for status in sorted({401, 403, *statuses})
+    }
+
+
+def body(schema: str, examples: dict[str, Any] | None = None, media_type: str = "application/json") -> dict[str, Any]:
+    content = _content(media_type, schema)
+    if examples:
+        content[media_type]["examples"] = examples
+    return {"requestBody": {"required": True, "content": content}}
