@@ -1,0 +1,55 @@
+"""Templates, and the wording of names and units on a page."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+
+from fuzzylot.rounding import money, rounded
+from fuzzylot.spec.spec import Spec
+from fuzzylot_service.problems import EXPECTED, as_problem
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ").replace(".", " ").capitalize()
+
+
+def unit_in(spec: Spec, unit: str) -> str:
+    """A unit of the catalogue, with the job's own unit of time if it has one."""
+    period = spec.calendar.get("time_unit")
+    return unit if period is None else f"{period}s" if unit == "time" else unit.replace("time", period)
+
+
+def titled(spec: Spec, name: str, unit: str) -> str:
+    return words(name) + (f" ({unit_in(spec, unit)})" if unit else "")
+
+
+_templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters.update(money=money, rounded=rounded, words=words)
+_templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
+
+
+def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    owner = request.scope.get("user")
+    return HTMLResponse(_templates.get_template(template).render(owner=owner, **values), status)
+
+
+def errors_as_pages(route: Callable[..., Response]) -> Callable[..., Response]:
+    @functools.wraps(route)
+    def shown(request: Request, **arguments: Any) -> Response:
+        try:
+            return route(request, **arguments)
+        except EXPECTED as error:
+            problem = as_problem(error)
+            return page(request, "error.html", problem.status, problem=problem)
+
+    return shown

@@ -1,0 +1,33 @@
+// The list of recent jobs, refreshed while any of them runs.
+
+import { api, byId, cancelJob, element, isRunning } from "./dom.js";
+
+const REFRESH_MILLISECONDS = 1500;
+
+function entry(job, title) {
+  const when = new Date(job.created_at).toLocaleString(undefined, { dateStyle: "short", timeStyle: "short" });
+  const status = element("span", { class: `status ${job.status}` }, job.status);
+  const details = element("p", { class: "hint" }, status, when, element("a", { href: `/?job=${job.id}` }, "Reopen"));
+  const link = element("a", { href: `/jobs/${job.id}` }, job.label || title);
+  const node = element("li", { "data-state": job.id + job.status }, link, details);
+  if (isRunning(job)) {
+    const cancel = element("button", { type: "button", class: "link" }, "Cancel");
+    cancel.addEventListener("click", () => cancelJob(job.id));
+    details.append(cancel);
+    node.append(element("progress", { max: job.progress.total, "aria-label": "Progress" }));
+  }
+  return node;
+}
+
+export async function followRecentJobs(titleOf) {
+  const list = byId("recent");
+  const { jobs } = await api("/v1/jobs?limit=15");
+  const shown = [...list.children];
+  // An unchanged list is left in place, so that the keyboard's focus stays where it is.
+  if (!jobs.length) list.replaceChildren(element("li", { class: "hint" }, "None yet."));
+  else if (jobs.some((job, i) => shown[i]?.dataset.state !== job.id + job.status)) {
+    list.replaceChildren(...jobs.map((job) => entry(job, titleOf(job.model))));
+  }
+  jobs.forEach((job, i) => list.children[i].querySelector("progress")?.setAttribute("value", job.progress.done));
+  if (jobs.some(isRunning)) setTimeout(followRecentJobs, REFRESH_MILLISECONDS, titleOf);
+}

@@ -1,0 +1,24 @@
+// Follows a running job, and shows its report when it ends.
+
+import { api, byId, cancelJob, isRunning, progressText } from "./dom.js";
+
+const panel = byId("progress");
+const status = panel.querySelector("p");
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+panel.querySelector("button").addEventListener("click", () =>
+  cancelJob(panel.dataset.job).catch(() => (status.textContent = "The job could not be cancelled. Try again.")));
+
+for (;;) {
+  try {
+    const job = await api(`/v1/jobs/${panel.dataset.job}?wait=0.5`);
+    if (!isRunning(job)) break;
+    status.textContent = progressText(job.progress);
+    panel.querySelector("progress").value = job.progress.done;
+  } catch (error) {
+    if (error.status < 500) break;
+    status.textContent = "The service cannot be reached. The job is safe; trying again.";
+    await pause(2000);
+  }
+}
+location.reload();
