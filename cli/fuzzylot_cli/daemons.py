@@ -1,0 +1,100 @@
+"""Starting the server and the worker."""
+
+import gc
+import ipaddress
+import json
+import logging
+import os
+import shlex
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fuzzylot.models import MODELS
+from fuzzylot.warm_up import warm_up
+from fuzzylot_cli.environment import read_settings
+from fuzzylot_cli.failure import CommandError
+from fuzzylot_jobs.backend import Backend, open_database
+from fuzzylot_jobs.logs import configure_logs
+from fuzzylot_jobs.settings import Settings
+from fuzzylot_jobs.store.database import DatabaseDownError, UnusableDatabaseError
+
+_SOLVER_START_SECONDS = 20
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def _database_faults_explained() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseDownError as error:
+        raise CommandError(f"the database cannot be reached: {error}") from None
+    except UnusableDatabaseError as error:
+        raise CommandError(str(error)) from None
+
+
+def _bind(host: str, port: int, anyone_may_connect: bool) -> socket.socket:
+    """Bound first, so that a busy port shows at once and not after the compiling. It listens only when ready."""
+    try:
+        family, kind, protocol, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+        if not anyone_may_connect and not ipaddress.ip_address(address[0]).is_loopback:
+            raise CommandError(
+                f"{host} is reachable from other machines; set FUZZYLOT_API_KEYS, or pass --allow-anonymous"
+            )
+        listener = socket.socket(family, kind, protocol)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
+        listener.bind(address)
+    except (OSError, UnicodeError) as error:
+        raise CommandError(f"cannot listen on {host}:{port}: {error}; choose another --host or --port") from None
+    return listener
+
+
+def _greeting(listener: socket.socket, settings: Settings) -> str:
+    host, port = listener.getsockname()[:2]
+    host = "localhost" if ipaddress.ip_address(host).is_unspecified else f"[{host}]" if ":" in host else host
+    url, model = f"http://{host}:{port}", next(iter(MODELS.values()))
+    example = shlex.quote(json.dumps(model.example_spec(model.examples[0]), separators=(",", ":")))
+    key = ' -H "Authorization: Bearer $FUZZYLOT_API_KEY"' if settings.api_keys else ""
+    return (
+        f"fuzzylot is ready at {url} (the console; the API reference is at /docs). To solve an example:\n\n"
+        f"curl '{url}/v1/jobs?wait=30' -H 'Content-Type: application/json'{key} -d {example}\n"
+    )
+
+
+def run_server(host: str, port: int, data_dir: Path | None, workers: int, allow_anonymous: bool) -> None:
+    settings = read_settings(data_dir)
+    listener = _bind(host, port, allow_anonymous or settings.api_keys is not None)
+    configure_logs(settings.log_level)
+    with _database_faults_explained():
+        backend = Backend(settings, workers)
+    try:
+        backend.start()  # the solver processes load while this one does
+        from fuzzylot_service.server import Server
+
+        warm_up(_log.warning)
+        server = Server(backend, on_ready=lambda: print(_greeting(listener, settings), flush=True))
+        deadline = time.monotonic() + _SOLVER_START_SECONDS
+        while not settings.broker_url and backend.dispatcher.state()[1] == 0 and time.monotonic() < deadline:
+            time.sleep(0.01)
+        gc.freeze()  # or every large request makes the collector walk all that was imported
+        server.run([listener])
+    finally:
+        backend.stop()
+
+
+def run_celery_worker(concurrency: int) -> int:
+    settings = read_settings()
+    if settings.broker_url is None:
+        raise CommandError(
+            "a worker needs FUZZYLOT_BROKER_URL; without a broker, `fuzzylot serve` solves the jobs itself"
+        )
+    from fuzzylot_worker.app import run_worker
+
+    configure_logs(settings.log_level)
+    with _database_faults_explained():
+        open_database(settings).close()
+    warm_up(_log.warning)
+    gc.freeze()
+    return run_worker(settings, concurrency)

@@ -1,0 +1,83 @@
+"""Solving on a server."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import httpx
+import orjson
+
+from fuzzylot.rows import Row
+from fuzzylot_cli.failure import CommandError
+
+_PAGE = 5000
+_PATIENCE = 30  # seconds for which a server that has taken the job may be away
+
+
+class RemoteJob:
+    def __init__(self, url: str, key: str | None) -> None:
+        self._url = url if "://" in url else f"http://{url}"
+        try:
+            headers = {"Authorization": f"Bearer {key}"} if key else {}
+            self._client = httpx.Client(base_url=self._url, headers=headers, timeout=httpx.Timeout(300, connect=10))
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise CommandError(f"--url or the API key is not usable: {error}") from None
+        self._path = ""
+
+    def _ask(self, method: str, path: str, **request: Any) -> Any:
+        deadline = time.monotonic() + (_PATIENCE if self._path else 0)
+        while True:
+            try:
+                reply = self._client.request(method, path, **request)
+                if reply.status_code < 500 or time.monotonic() >= deadline:
+                    return self._body(reply)
+            except httpx.HTTPError as error:
+                if time.monotonic() >= deadline:
+                    safe = f"; the job goes on at {self._path}" if self._path else ""
+                    raise CommandError(f"cannot reach the server: {error}{safe}") from None
+            time.sleep(0.5)
+
+    def _body(self, reply: httpx.Response) -> Any:
+        with suppress(ValueError, LookupError, TypeError):
+            body = orjson.loads(reply.content)
+            if reply.is_success:
+                return body
+            faults = (f"{each['pointer']}: {each['message']}".removeprefix(": ") for each in body["errors"])
+            raise CommandError("; ".join(faults))
+        raise CommandError(f"the server answered {reply.status_code}, and not as fuzzylot does; check --url")
+
+    def submit(self, spec: bytes, items: bytes | None, hints: Mapping[str, str]) -> Any:
+        headers = {"Idempotency-Key": uuid.uuid4().hex}
+        if items is None:
+            job = self._ask("POST", "/v1/jobs", content=spec, headers={**headers, "Content-Type": "application/json"})
+        else:
+            job = self._ask("POST", "/v1/jobs/import", files={"spec": spec, "file": items}, data=hints, headers=headers)
+        self._path = f"/v1/jobs/{job['id']}"
+        return job
+
+    def wait(self, show_done: Callable[[int], None]) -> None:
+        try:
+            while (job := self._ask("GET", self._path, params={"wait": 0.5}))["status"] in ("queued", "running"):
+                show_done(job["progress"]["done"])
+        except KeyboardInterrupt:
+            with suppress(httpx.HTTPError):
+                self._client.post(f"{self._path}/cancel", timeout=5)
+            raise
+        if job["status"] == "cancelled":
+            raise CommandError(f"the job was cancelled on the server; its finished rows are at {self._path}/results")
+
+    def spec(self) -> Any:
+        return self._ask("GET", f"{self._path}/spec")
+
+    def row_in_detail(self, index: int) -> Row:
+        row: Row = self._ask("GET", f"{self._path}/results/{index}")
+        return row
+
+    def rows(self) -> Iterator[Row]:
+        offset = 0
+        while offset is not None:
+            page = self._ask("GET", f"{self._path}/results", params={"offset": offset, "limit": _PAGE})
+            yield from page["rows"]
+            offset = page.get("next_offset")
