@@ -1,0 +1,49 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+SYNC := .tools/bin/uv sync --quiet --frozen --inexact --compile-bytecode --python .tools/bin/python
+# The tests run the installed commands by name.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: run install test lint test-browser test-install clients bench openapi
+
+run: install
+	$(BIN)/fuzzylot serve --port $(PORT) --data-dir fuzzylot-data
+
+install: .tools/bin/uv
+	$(SYNC) --no-dev
+
+test: lint
+	$(BIN)/fuzzylot warm-up
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: .tools/bin/uv
+	$(SYNC)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+test-browser: .tools/bin/uv
+	$(SYNC) --group browser
+	$(BIN)/pytest -q tests/browser
+
+test-install: .tools/bin/uv
+	$(SYNC)
+	$(BIN)/pytest -q tests/install
+
+clients: .tools/bin/uv
+	$(SYNC) --group clients
+	$(BIN)/pytest -q tests/clients
+
+bench: .tools/bin/uv
+	$(SYNC) --group peers
+	$(BIN)/python -m benchmarks $(ONLY)
+
+openapi: install
+	$(BIN)/python -m fuzzylot_service.schemas openapi
+
+.tools/bin/uv:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fuzzylot needs Python 3.11 or newer")'
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet --disable-pip-version-check uv
