@@ -9,17 +9,17 @@ import shlex
 import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from fuzzylot.models import MODELS
-from fuzzylot.warm_up import warm_up
+from fuzzylot.warm_up import compile_once, warm_up
 from fuzzylot_cli.environment import read_settings
 from fuzzylot_cli.failure import CommandError
-from fuzzylot_jobs.backend import Backend, open_database
+from fuzzylot_jobs.backend import Backend, migrate_when_up
 from fuzzylot_jobs.logs import configure_logs
 from fuzzylot_jobs.settings import Settings
-from fuzzylot_jobs.store.database import DatabaseDownError, UnusableDatabaseError
+from fuzzylot_jobs.store.database import Database, DatabaseDownError, UnusableDatabaseError
 
 _SOLVER_START_SECONDS = 20
 _log = logging.getLogger(__name__)
@@ -70,10 +70,12 @@ def run_server(host: str, port: int, data_dir: Path | None, workers: int, allow_
     with _database_faults_explained():
         backend = Backend(settings, workers)
     try:
-        backend.start()  # the solver processes load while this one does
+        compile_once(_log.warning)
+        with _database_faults_explained():
+            backend.start()
         from fuzzylot_service.server import Server
 
-        warm_up(_log.warning)
+        warm_up()  # a row's detail is worked out in this process
         server = Server(backend, on_ready=lambda: print(_greeting(listener, settings), flush=True))
         deadline = time.monotonic() + _SOLVER_START_SECONDS
         while not settings.broker_url and backend.dispatcher.state()[1] == 0 and time.monotonic() < deadline:
@@ -93,8 +95,8 @@ def run_celery_worker(concurrency: int) -> int:
     from fuzzylot_worker.app import run_worker
 
     configure_logs(settings.log_level)
-    with _database_faults_explained():
-        open_database(settings).close()
+    with _database_faults_explained(), closing(Database(settings)) as database:
+        migrate_when_up(database)
     warm_up(_log.warning)
     gc.freeze()
     return run_worker(settings, concurrency)

@@ -15,9 +15,9 @@ _START_PATIENCE = 30  # seconds
 _log = logging.getLogger(__name__)
 
 
-def open_database(settings: Settings) -> Database:
+def migrate_when_up(database: Database) -> None:
     """Bring the schema up to date. A database server that is starting beside us is waited for."""
-    database, deadline = Database(settings), time.monotonic() + _START_PATIENCE
+    deadline = time.monotonic() + _START_PATIENCE
     while True:
         try:
             database.migrate()
@@ -27,18 +27,16 @@ def open_database(settings: Settings) -> Database:
             _log.warning("waiting for the database", extra={"cause": str(error)})
             time.sleep(1)
         else:
-            return database
+            return
 
 
 class Backend:
     def __init__(self, settings: Settings, processes: int) -> None:
         self.settings, self.limits = settings, settings.limits
-        self.database = open_database(settings)
+        self.database = Database(settings)
         self.jobs = JobStore(self.database, settings.max_unfinished_rows)
         self._stopping = threading.Event()
-        queue = ChunkQueue(self.database, settings)
-        if self.database.exclusive:
-            queue.expire(None)  # whoever held a lease went with the last server
+        self._queue = queue = ChunkQueue(self.database, settings)
         if settings.broker_url:
             from fuzzylot_jobs.dispatch.broker import CeleryDispatcher  # Celery is slow to import
 
@@ -47,6 +45,9 @@ class Backend:
             self.dispatcher = EmbeddedPool(queue, processes, settings.log_level)
 
     def start(self) -> None:
+        migrate_when_up(self.database)
+        if self.database.exclusive:
+            self._queue.expire(None)  # whoever held a lease went with the last server
         self.dispatcher.start()
         if days := self.settings.retention_days:
             threading.Thread(target=self._enforce_retention, args=(days,), name="retention", daemon=True).start()

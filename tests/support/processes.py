@@ -224,3 +224,9 @@ class Server(Process):
     def metric(self, name):
         lines = self.http.get("/metrics").raise_for_status().text.splitlines()
         return next(float(line.split()[-1]) for line in lines if line.startswith(f"fuzzylot_{name} "))
+
+
+def peak_megabytes(processes):
+    """The most memory that any of these processes has held. Linux only."""
+    statuses = (Path(f"/proc/{process.pid}/status").read_text() for process in processes)
+    return max(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1000

@@ -21,7 +21,11 @@ class EmbeddedPool:
         self._stopping = threading.Event()
         self._alarms = [threading.Event() for _ in range(processes)]
         self._ready: set[SolverProcess] = set()
-        self._threads = [threading.Thread(target=self._keep_process, args=(a,), daemon=True) for a in self._alarms]
+        # The first processes start now, and load while the server does.
+        self._threads = [
+            threading.Thread(target=self._keep_process, args=(alarm, SolverProcess(log_level)), daemon=True)
+            for alarm in self._alarms
+        ]
 
     def start(self) -> None:
         for thread in self._threads:
@@ -38,14 +42,13 @@ class EmbeddedPool:
         self._stopping.set()
         self.wake()
         deadline = time.monotonic() + _STOP_SECONDS
-        for thread in self._threads:
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join(max(deadline - time.monotonic(), 0))
 
-    def _keep_process(self, alarm: threading.Event) -> None:
-        while not self._stopping.is_set():
-            process = None
+    def _keep_process(self, alarm: threading.Event, process: SolverProcess | None) -> None:
+        while process or not self._stopping.is_set():
             try:
-                process = SolverProcess(self._log_level)
+                process = process or SolverProcess(self._log_level)
                 process.await_ready(self._stopping.is_set)
                 self._ready.add(process)
                 while not self._stopping.is_set():
@@ -56,13 +59,12 @@ class EmbeddedPool:
                 _log.warning("a solver process died; starting another")
             except Exception:
                 _log.exception("a solver process is restarted after an error")
-            finally:
-                if process:
-                    was_ready = process in self._ready
-                    self._ready.discard(process)
-                    process.close()
-            if not (process and was_ready):
-                self._stopping.wait(1)
+            was_ready = process in self._ready
+            if process:
+                self._ready.discard(process)
+                process.close()
+            process = None
+            self._stopping.wait(0 if was_ready else 1)
 
     def _take_turn(self, process: SolverProcess) -> bool:
         process.check()

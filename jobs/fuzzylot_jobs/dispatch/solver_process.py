@@ -1,5 +1,6 @@
 """A child process that solves the tasks it is sent. It never opens the database."""
 
+import atexit
 import gc
 import multiprocessing
 import signal
@@ -25,6 +26,7 @@ class SolverProcess:
         self._process = context.Process(target=_serve, args=(far_end, log_level), name="solver", daemon=True)
         self._process.start()
         far_end.close()
+        atexit.register(self.close)  # or multiprocessing waits at exit for a child that ignores its SIGTERM
 
     def await_ready(self, stopping: Callable[[], bool]) -> None:
         while not self._pipe.poll(_POLL_SECONDS):
@@ -53,6 +55,7 @@ class SolverProcess:
         return turn
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         self._pipe.close()
         self._process.kill()
         self._process.join()

@@ -51,7 +51,8 @@ def _fields(section: type[Section]) -> dict[str, Schema]:
     fields: dict[str, Schema] = section.model_json_schema()["properties"]
     for field in fields.values():
         # Pydantic leaves the limits of a field with a validator under its own names.
-        field.update({keyword: field.pop(own) for own, keyword in _LIMIT_KEYWORDS.items() if own in field})
+        for form in field.get("anyOf", [field]):
+            form.update({keyword: form.pop(own) for own, keyword in _LIMIT_KEYWORDS.items() if own in form})
         if (default := field.pop("default", None)) is not None:
             field["description"] += f" Default {default:g}."
     return fields

@@ -1,0 +1,1 @@
+"""The benchmarks: `make bench`, or `make bench ONLY=peers` for one part."""

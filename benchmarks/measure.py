@@ -1,0 +1,64 @@
+"""Timing, reporting, and the workloads that several parts share."""
+
+import random
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import orjson
+
+from tests.support.cases import example
+
+OPTIMUM = 281.379  # of the potato example
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def percent_within(tolerance: float, scores: Iterable[float]) -> float:
+    return 100 * statistics.fmean(score >= OPTIMUM * (1 - tolerance) for score in scores)
+
+
+def report(what: str, value: float, unit: str, at_most: float | None = None, at_least: float | None = None) -> None:
+    verdict = ""
+    if at_most is not None:
+        verdict = f"target ≤ {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"target ≥ {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
+    print(f"  {what:<66}{value:>9.{2 if value < 10 else 1}f} {unit:<3} {verdict}", flush=True)
+
+
+def portfolio(count: int) -> dict[str, Any]:
+    """Fuzzy perishable items, each with all eleven parameters of its own, within 20% of the potato example."""
+    rng, base = random.Random(1), example("potatoes")["parameters"]
+
+    def varied(value: Any) -> Any:
+        factor = rng.uniform(0.8, 1.2)
+        return [round(point * factor, 3) for point in value] if isinstance(value, list) else round(value * factor, 3)
+
+    items = [
+        {"id": f"SKU-{n}", "parameters": {name: varied(value) for name, value in base.items()}} for n in range(count)
+    ]
+    return {"model": "seasonal_perishable", "parameters": {}, "items": items}
+
+
+def through_http(
+    server: Any, spec: dict[str, Any], keep: Callable[[Any], None] = lambda row: None
+) -> tuple[float, Any]:
+    """Seconds from the submit until the last row has been read and parsed, and the job."""
+    body, started = orjson.dumps(spec), time.perf_counter()
+    job = server.finished(server.http.post("/v1/jobs", content=body).raise_for_status().json())
+    for offset in range(0, job["progress"]["total"], 1000):
+        page = server.http.get(f"/v1/jobs/{job['id']}/results", params={"offset": offset}).raise_for_status()
+        for row in orjson.loads(page.content)["rows"]:
+            keep(row)
+    assert job["counts"]["solved"] == job["progress"]["total"]
+    return time.perf_counter() - started, job
