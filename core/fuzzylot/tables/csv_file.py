@@ -17,6 +17,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _LONGEST_LINE = 2**20
 _SAMPLE_WORDS = 2000
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
+_LINE_WITH_TEXT = re.compile(r'(?:"[^"]*+"|[^\s,;|])(?:[^\r\n"]++|"[^"]*+")*+')
 # Accents stand singly or in pairs inside Western words, and a sign such as £ or ³ does not start or split one.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[£¥¹³¯¿¼¾±¶ŒŸ][^\W\d_]|[^\W\d_][£¥¹¯¿¼¾±¶Ÿ]")
 
@@ -48,6 +49,13 @@ def _code_page(data: bytes) -> str:
             continue
         return page
     raise file_error(f"this is no CSV or XLSX file in a known encoding; {how_to_settle('encoding', 'the right one')}")
+
+
+def has_more_lines(text: str, most: int) -> bool:
+    """Counts the lines that hold something, far faster than they can be parsed."""
+    if max(text.count("\n"), text.count("\r")) < most:
+        return False
+    return any(islice(_LINE_WITH_TEXT.finditer(text), most, None))
 
 
 def csv_records(text: str, vocabulary: Vocabulary) -> Iterator[Record]:

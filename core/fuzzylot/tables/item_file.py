@@ -11,7 +11,7 @@ from fuzzylot.limits import Limits
 from fuzzylot.spec.items import text_fault
 from fuzzylot.spec.spec import Spec, parse_spec
 from fuzzylot.tables.columns import CALENDAR_COLUMNS, HEADER_WITHIN, Record, Vocabulary
-from fuzzylot.tables.csv_file import csv_records, decode
+from fuzzylot.tables.csv_file import csv_records, decode, has_more_lines
 from fuzzylot.tables.date_cells import DateReader
 from fuzzylot.tables.hints import Hints, file_error, how_to_settle
 from fuzzylot.tables.number_cells import NumberReader
@@ -32,7 +32,15 @@ def with_items_from(data: bytes, raw: Any, hints: Hints, limits: Limits) -> tupl
         raise SpecError([Fault("/items", "must be left out when the items come from a file")])
     vocabulary = Vocabulary(spec.model)
     warnings: Warnings = []
-    records = _records(data, vocabulary, hints, limits, warnings)
+    most = limits.max_rows // spec.sweep.size
+    too_many = file_error(f"the file has over {most:,} items, which makes more rows than {limits.named('max_rows')}")
+    if is_workbook(data):
+        records = _sheet_records(data, vocabulary, hints, limits, warnings)
+    else:
+        text = _text(data, hints, warnings)
+        if has_more_lines(text, most + HEADER_WITHIN):
+            raise too_many
+        records = csv_records(text, vocabulary)
     start = list(islice(records, HEADER_WITHIN))
     known, header = vocabulary.header_in(start)
     if not known:
@@ -40,11 +48,10 @@ def with_items_from(data: bytes, raw: Any, hints: Hints, limits: Limits) -> tupl
         problem = f"no header was found in the first {HEADER_WITHIN} lines" if start else "the file is empty"
         raise file_error(f"{problem}; a CSV or XLSX table needs a line of column names such as id and {example}")
     places, ignored = vocabulary.read(header, hints.ignore_columns or "")
-    most = limits.max_rows // spec.sweep.size
     below = (each for each in chain(start, records) if each.line > header.line and each.cells != header.cells)
     body = list(islice(below, most + 1))
     if len(body) > most:
-        raise file_error(f"the file has over {most:,} items, which makes more rows than {limits.named('max_rows')}")
+        raise too_many
     if not body:
         raise file_error(f"there are no items below the header on line {header.line}")
 
@@ -68,13 +75,17 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:_LISTED]) + (f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else "")
 
 
-def _records(data: bytes, vocabulary: Vocabulary, hints: Hints, limits: Limits, warnings: Warnings) -> Iterator[Record]:
-    if not is_workbook(data):
-        text, guess = decode(data, hints.encoding)
-        if guess:
-            remedy = how_to_settle("encoding", "the right one")
-            _warn(warnings, "guessed_encoding", f"The file was read as {guess}. If any id looks wrong, {remedy}.")
-        return csv_records(text, vocabulary)
+def _text(data: bytes, hints: Hints, warnings: Warnings) -> str:
+    text, guess = decode(data, hints.encoding)
+    if guess:
+        remedy = how_to_settle("encoding", "the right one")
+        _warn(warnings, "guessed_encoding", f"The file was read as {guess}. If any id looks wrong, {remedy}.")
+    return text
+
+
+def _sheet_records(
+    data: bytes, vocabulary: Vocabulary, hints: Hints, limits: Limits, warnings: Warnings
+) -> Iterator[Record]:
     sheets = workbook_sheets(data, limits)
     if hints.sheet:
         if hints.sheet not in sheets:

@@ -69,6 +69,8 @@ def _sheets(data: bytes) -> dict[str, Any] | str:
     except MemoryError:
         raise
     except BaseException as error:  # a panic in the parser is no Exception
+        if "Cell limit exceeded" in str(error):
+            raise MemoryError from error
         return str(error)[:200]
 
 
