@@ -1,0 +1,128 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import fuzzylot
+from fuzzylot.models import MODELS
+from fuzzylot.rounding import money
+from tests.support.cases import example
+from tests.support.processes import Server
+
+
+def run(page):
+    page.get_by_role("button", name="Run").click()
+    page.wait_for_url(re.compile("/jobs/"))
+
+
+def plots_are_drawn(page):
+    page.wait_for_load_state("load")
+    widths = page.locator("figure img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    return len(widths) > 0 and all(widths)
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=list(MODELS))
+def test_an_example_of_each_model(page, server, model):
+    page.goto(server.url)
+    page.locator("[name=model]").select_option(model.name)
+    run(page)
+    mode = fuzzylot.solve(model.example_spec(model.examples[0]))[0]["objective"]["mode"]
+    expect(page.locator(".answer")).to_contain_text(money(mode))
+    expect(page.locator("#schedule tbody tr").first).to_be_visible()
+    assert plots_are_drawn(page)
+
+
+def test_a_bad_value_is_shown_beside_its_field_and_corrected_by_keyboard(page, server):
+    page.goto(server.url)
+    low = page.get_by_label("Flat duration, low")
+    low.fill("16")
+    low.press("Enter")
+    expect(page.locator("[data-pointer='/parameters/flat_duration'] .error")).to_contain_text("out of order")
+    expect(low).to_be_focused()
+    page.keyboard.press("Control+A")
+    page.keyboard.type("14.5\n")
+    expect(page.locator(".answer")).to_contain_text("281.38, within a range of 245.64 to 311.29")
+
+
+def test_an_uploaded_file_shows_its_problem_rows_and_keeps_text_as_text(page, server, tmp_path):
+    hostile = "<img src=x onerror=alert(1)></script>"
+    lines = ["id;order_cost;Note", f"{hostile};12;", *(f"{n};{n + 5};" for n in range(70)), "broken;cheap;"]
+    (tmp_path / "items.csv").write_text("\n".join(lines))
+    page.goto(server.url)
+    page.get_by_label("Label").fill(hostile)
+    page.get_by_text("Items: plan a portfolio").click()
+    page.get_by_label("Item file").set_input_files(tmp_path / "items.csv")
+    run(page)
+    expect(page.locator(".answer")).to_contain_text("71 of 72 items have a plan")
+    expect(page.locator("h1")).to_have_text(hostile)
+    expect(page.locator("#rows tbody th").first).to_have_text(hostile)
+    page.get_by_role("link", name="Next").click()
+    expect(page.locator("#rows tbody")).to_have_count(22)
+    page.get_by_role("link", name="Only problems").click()
+    expect(page.locator("#rows tbody").last).to_contain_text("line 73, column order_cost")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Results CSV").click()
+    assert len(download.value.path().read_text("utf-8").splitlines()) == 73
+    page.goto(server.url)
+    expect(page.locator("#recent a").first).to_have_text(hostile)
+
+
+def test_a_long_sweep_shows_progress_and_is_cancelled(page, server):
+    page.goto(server.url)
+    page.locator("#solver select").select_option("dbpso")
+    page.get_by_label("Generations").fill("5000")
+    page.get_by_text("Sweep: try several values").click()
+    page.get_by_role("button", name="Add an axis").click()
+    page.get_by_label("Vary").select_option("order_cost")
+    page.get_by_label("Steps").fill(", ".join(str(5 + n / 100) for n in range(3000)))
+    run(page)
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"^[1-9]\d* of 3,000"))
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".answer")).to_contain_text("The job was cancelled")
+    assert plots_are_drawn(page)
+
+
+def test_a_reopened_job_is_the_same_job(page, server):
+    parameters = {
+        "unit_cost": [8, 9, 10, 12],
+        "order_cost": [90, 110],
+        "demand": {"kind": "uniform", "values": [400, 600]},
+    }
+    spec = example(
+        "eoq", parameters, criterion={"name": "pessimistic", "level": 0.7}, solver={"name": "ga", "seed": 3}, target=0
+    )
+    spec |= {"bounds": {"cycle_time": {"max": 2}}, "fixed": {"stockout_time": 0.1}, "items": [{"id": "a"}]}
+    spec |= {"sweep": [{"name": "holding_cost", "percent": [-5, 5]}], "sweep_mode": "one_at_a_time"}
+    job = server.finished(server.submit({**spec, "calendar": {"start_date": "2027-01-04", "time_unit": "week"}}))
+    page.goto(server.url)
+    page.get_by_role("link", name="Reopen").first.click()
+    expect(page.get_by_label("Label")).to_have_value(spec["label"])
+    run(page)
+    first, second = (
+        server.http.get(f"/v1/jobs/{each}/spec").json() for each in (job["id"], page.url.rpartition("/")[2])
+    )
+    assert first == second
+
+
+def test_signing_in_with_a_key(page, start, tmp_path):
+    server = start(Server(tmp_path, api_keys="planning:a-long-secret"))
+    page.goto(server.url)
+    page.get_by_label("API key").fill("a-long-secret")
+    page.keyboard.press("Enter")
+    run(page)
+    expect(page.locator(".answer")).to_contain_text("281.38")
+    assert plots_are_drawn(page)
+    page.get_by_role("button", name="Sign out planning").click()
+    expect(page.get_by_label("API key")).to_be_visible()
+
+
+def test_the_api_reference_needs_no_internet(page, server):
+    page.goto(f"{server.url}/docs")
+    expect(page.get_by_text("/v1/jobs/import").first).to_be_visible()
+
+
+def test_no_page_is_wider_than_a_phone(page, server):
+    page.set_viewport_size({"width": 375, "height": 700})
+    for path in ("/", f"/jobs/{server.finished(server.submit(example('potatoes-order-counts')))['id']}"):
+        page.goto(server.url + path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -1,0 +1,55 @@
+"""The package as a user gets it: outside the checkout, with only its declared dependencies."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from fuzzylot.warm_up import COMPILING
+from tests.support.cases import ROOT, check_potato_job
+from tests.support.processes import Process, Server, clean_environment, eventually, free_port
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_service_solves_the_example_and_compiles_only_once(tmp_path, source):
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
+    pip, package = tmp_path / "venv/bin/pip", f"git+file://{ROOT}"
+    if source == "wheel":
+        subprocess.run([pip, "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
+        (package,) = tmp_path.glob("*.whl")
+    subprocess.run([pip, "install", "--quiet", package], check=True)
+
+    def compiled():
+        return {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nb?")}
+
+    caches = []
+    for first in (True, False):
+        with Server(tmp_path, program=tmp_path / "venv/bin/fuzzylot", cache_dir=tmp_path / "cache") as server:
+            job = server.submit(json.loads((ROOT / "examples/potatoes.json").read_text()), wait=60)
+            check_potato_job(job)
+            assert (COMPILING in server.log) == first
+            report, job_path = f"/jobs/{job['id']}", f"/v1/jobs/{job['id']}"
+            for path in (
+                "/",
+                "/docs",
+                "/static/console.js",
+                report,
+                f"{report}/plots/profile.svg?row=0",
+                f"{job_path}/results.xlsx",
+            ):
+                assert server.http.get(path).status_code == 200
+        caches.append(compiled())
+    assert caches[0] == caches[1] != {}
+
+
+def test_make_run_in_a_fresh_clone_prints_a_curl_line_that_solves_the_example(tmp_path):
+    subprocess.run(["git", "clone", "--quiet", ROOT, tmp_path / "clone"], check=True)
+    command = ["make", "-C", "clone", "run", f"PORT={free_port()}", f"PYTHON={sys._base_executable}"]
+    environment = clean_environment(cache_dir=tmp_path / "cache")
+    with Process(command, tmp_path, env=environment) as make:
+        eventually(lambda: "/fuzzylot serve" in make.log or make.popen.poll())
+        line = eventually(lambda: re.search(r"^curl .*\n", make.log, re.MULTILINE), make.log)[0]
+        reply = subprocess.run(line, shell=True, env=environment, capture_output=True, check=True)
+    check_potato_job(json.loads(reply.stdout))

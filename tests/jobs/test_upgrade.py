@@ -1,0 +1,41 @@
+"""Databases saved by earlier schemas open whole. Add a folder for each released schema; never change one."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from tests.support.processes import Server
+
+
+@pytest.mark.parametrize("saved", sorted(Path(__file__).with_name("saved").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+def test_saved_jobs_read_as_they_did_and_unfinished_ones_finish(request, start, tmp_path, saved, kind):
+    dump = (saved / f"{kind}.sql").read_text("utf-8")
+    if kind == "sqlite":
+        url = f"sqlite:///{tmp_path}/old.db"
+        with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+            connection.executescript(dump)
+    else:
+        url = request.getfixturevalue("postgres").new_database()
+        with psycopg.connect(url) as connection:
+            connection.execute(dump)
+    server = start(Server(tmp_path, database_url=url))
+    expected = json.loads((saved / "expected.json").read_text("utf-8"))
+    jobs = {job["label"]: server.finished(job) for job in server.http.get("/v1/jobs").json()["jobs"]}
+    assert jobs.keys() == expected.keys()
+    for label, job in jobs.items():
+        assert job["status"] == expected[label]["status"]
+        assert server.http.get(f"/v1/jobs/{job['id']}/spec").json() == expected[label]["spec"]
+        if label == "queued":
+            assert [row["score"] for row in server.rows(job)] == pytest.approx(
+                [row["score"] for row in expected[label]["rows"]]
+            )
+        else:
+            assert server.rows(job) == expected[label]["rows"]
+        assert server.http.get(f"/jobs/{job['id']}").status_code == 200
+    assert len(jobs["single"]["result"]["schedule"]) == 20
+    assert jobs["single"]["result"]["convergence"]

@@ -1,0 +1,44 @@
+"""The tests build no image. They lint the files, and run the compose file's commands as plain processes."""
+
+import subprocess
+from urllib.parse import urlsplit
+
+import pytest
+import yaml
+
+from tests.support.cases import ROOT, check_potato_job, example
+from tests.support.processes import BIN, Process, Redis, Server, clean_environment, eventually
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["hadolint", "Dockerfile"], ["check-jsonschema", "--builtin-schema", "vendor.compose-spec", "docker-compose.yml"]],
+    ids=lambda command: command[0],
+)
+def test_lint(command):
+    done = subprocess.run([BIN / command[0], *command[1:]], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_everything_restarts_and_only_the_api_is_published_on_loopback():
+    assert {service["restart"] for service in SERVICES.values()} == {"unless-stopped"}
+    assert {name: each["ports"] for name, each in SERVICES.items() if "ports" in each} == {
+        "api": ["127.0.0.1:8000:8000"]
+    }
+
+
+def test_the_compose_commands_solve_a_job(start, tmp_path, postgres):
+    hosts = {"postgres": postgres.new_database(), "redis": start(Redis(tmp_path)).url}
+    api = Server(tmp_path)
+    for name, process in (("api", api), ("worker", Process([], tmp_path))):
+        local = {"0.0.0.0": "127.0.0.1", "8000": str(api.port)}
+        process.command = [local.get(word, word) for word in SERVICES[name]["command"]]
+        settings = {
+            key: hosts.get(urlsplit(value).hostname, value) for key, value in SERVICES[name]["environment"].items()
+        }
+        process.options["env"] = clean_environment(**settings)
+        start(process)
+    assert eventually(lambda: (reply := api.http.get("/readyz")).is_success and reply.json())["broker"] == "up"
+    check_potato_job(api.finished(api.submit(example("potatoes"))))
