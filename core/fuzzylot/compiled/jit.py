@@ -63,13 +63,14 @@ def entry(function: Function) -> Function:
 class Kernel:
     """A function of records that returns a float, compiled on first use and reached through `call`."""
 
-    def __init__(self, function: Callable[..., float], *layouts: np.dtype[Any]) -> None:
+    def __init__(self, function: Callable[..., float], *layouts: Any) -> None:
         self._function = function
         self._layouts = layouts
 
     @functools.cached_property
     def _compiled(self) -> Any:
-        signature = numba.float64(*(numba.from_dtype(layout) for layout in self._layouts))
+        kinds = (numba.from_dtype(each) if isinstance(each, np.dtype) else each for each in self._layouts)
+        signature = numba.float64(*kinds)
         with _own_cache():
             return numba.cfunc(signature, cache=True, **_OPTIONS)(self._function)
 

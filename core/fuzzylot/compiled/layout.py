@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fuzzylot.compiled.jit import Record, Vector, call, inlined
+from fuzzylot.compiled.lanes import WIDTH
 
 MAX_PARAMETERS = 24
 MAX_DECISIONS = 16
@@ -20,6 +21,7 @@ _POLL_EVERY = 4096  # kernel calls: about 0.1 s with the longest schedules
 
 _PER_PARAMETER = (np.float64, (MAX_PARAMETERS,))
 _PER_DECISION = (np.float64, (MAX_DECISIONS,))
+_PER_DECISION_AND_LANE = (np.float64, (MAX_DECISIONS, WIDTH))
 _PER_TERM = (np.float64, (MAX_TERMS,))
 
 PROBLEM = np.dtype(
@@ -27,6 +29,8 @@ PROBLEM = np.dtype(
         # Addresses of kernels; 0 where there is none.
         ("evaluate", np.intp),
         ("window", np.intp),
+        ("screen", np.intp),
+        ("lane_window", np.intp),
         ("optimum", np.intp),
         ("own_ends", np.intp),
         ("extreme", np.intp),
@@ -78,6 +82,10 @@ PROBLEM = np.dtype(
         ("position", *_PER_DECISION),
         ("least", *_PER_DECISION),
         ("most", *_PER_DECISION),
+        ("lane_plans", *_PER_DECISION_AND_LANE),
+        ("lane_least", *_PER_DECISION_AND_LANE),
+        ("lane_most", *_PER_DECISION_AND_LANE),
+        ("screened", np.float64, (WIDTH,)),
         ("figures", np.float64, (MAX_FIGURES,)),
         ("searched", np.int64, (MAX_PARAMETERS,)),
         ("point", *_PER_PARAMETER),

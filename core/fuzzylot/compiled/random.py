@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Record, inlined
+from fuzzylot.compiled.jit import Record, Vector, inlined
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
@@ -21,11 +21,25 @@ def uniform_at(stream: np.uint64, position: int) -> float:
 
 
 @inlined
+def _halves(bits: np.uint64) -> tuple[float, float]:
+    return float(np.uint32(bits >> np.uint64(32))) * 2.0**-32, float(np.uint32(bits)) * 2.0**-32
+
+
+@inlined
 def uniform_pair(problem: Record) -> tuple[float, float]:
     """Two numbers in [0, 1), of 32 bits each, for the price of one."""
     problem.random_state += _STRIDE
-    bits = scramble(problem.random_state)
-    return float(np.uint32(bits >> np.uint64(32))) * 2.0**-32, float(np.uint32(bits)) * 2.0**-32
+    return _halves(scramble(problem.random_state))
+
+
+@inlined
+def fill_with_pairs(problem: Record, first: Vector, second: Vector) -> None:
+    """`uniform_pair` for each place in two tables, in a loop that LLVM vectorises."""
+    state = problem.random_state
+    for place in range(first.size):
+        state += _STRIDE
+        first.flat[place], second.flat[place] = _halves(scramble(state))
+    problem.random_state = state
 
 
 @inlined

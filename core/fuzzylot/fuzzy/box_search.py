@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from fuzzylot.compiled.jit import Kernel, Record, any_int, helper, inlined
+from fuzzylot.compiled.lanes import Lanes, where
 from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJECTIVE, PROBLEM, evaluate
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.compiled.random import scramble, uniform_at
@@ -24,9 +25,9 @@ _MAX_SWEEPS = 60
 
 
 @inlined
-def between(low: float, high: float, share: float) -> float:
+def between(low: Lanes, high: Lanes, share: Lanes) -> Lanes:
     """Exact at both ends and when they are equal, so that no point leaves the support by rounding."""
-    return low if low == high else (1 - share) * low + share * high
+    return where(low == high, low, (1 - share) * low + share * high)
 
 
 @helper

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fuzzylot.compiled.jit import Kernel, Record
+from fuzzylot.compiled.lanes import lane_record
 from fuzzylot.compiled.layout import PROBLEM
 from fuzzylot.fuzzy.numbers import Value, crisp
 
@@ -166,6 +167,9 @@ class Model:
     """Compiled. (low, mode, high, plan, least, most): writes the feasible range of each dependent decision."""
     optimum: Callable[..., float] | None = None
     """Compiled. (parameters, low, high, lower, upper, plan, problem): turns a rough plan into the crisp optimum."""
+    screen: Callable[[Record, Record, Record], float] | None = None
+    """Compiled, for speed alone. (parameters, a plan in each lane, out): writes `out.objective`. `window` must then
+    take lanes too."""
     own_ends: OwnEnds | None = None
 
     @cached_property
@@ -208,6 +212,11 @@ class Model:
         kernels = {"evaluate": Kernel(self.evaluate, inputs, plan, figures)}
         if self.window:
             kernels["window"] = Kernel(self.window, inputs, inputs, inputs, plan, plan, plan)
+        if self.screen:
+            plans = lane_record(self.decision_named)
+            kernels["screen"] = Kernel(self.screen, inputs, plans, lane_record(["objective"]))
+            if self.window:
+                kernels["lane_window"] = Kernel(self.window, inputs, inputs, inputs, plans, plans, plans)
         if self.optimum:
             kernels["optimum"] = Kernel(self.optimum, inputs, inputs, inputs, plan, plan, plan, PROBLEM)
         if self.own_ends:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from fuzzylot.compiled.jit import Record, any_int, helper, inlined
-from fuzzylot.compiled.lanes import Lanes, total, where
+from fuzzylot.compiled.lanes import Lanes, greatest, total, where
 from fuzzylot.models.base import (
     FALLS,
     NON_NEGATIVE,
@@ -81,11 +81,12 @@ def course(p: Record, phase: int) -> tuple[float, float, float]:
 
 
 @inlined
-def pattern(p: Record, phase: int, orders: float, first: float) -> Pattern:
+def pattern(p: Record, phase: int, orders: Lanes, first: Lanes) -> Pattern:
     duration, depth, drift = course(p, phase)
-    if phase == FLAT or orders == 1:
-        return depth, drift, duration / orders, 0.0
-    return depth, drift, first, 2 * (duration - orders * first) / (orders * (orders - 1))
+    if phase == FLAT:
+        return depth, drift, duration / orders, 0.0 * orders
+    first = where(orders == 1, duration, first)
+    return depth, drift, first, 2 * (duration - orders * first) / (orders * max(orders - 1, 1.0))
 
 
 @inlined
@@ -155,24 +156,48 @@ def profit(economics: Economics, p: Record, x: Record, out: Record) -> float:
 
 
 @inlined
-def first_cycle_window(shortest: float, longest: float, orders: float, life: float) -> Range:
+def _phase_profits(cycle: Cycle, p: Record, phase: int, orders: Lanes, markup: Lanes, first: Lanes) -> Lanes:
+    of = pattern(p, phase, orders, first)
+    depth, drift, _, _ = of
+    profits = -p.order_cost * orders
+    for i in range(1 if phase == FLAT else int(greatest(orders))):
+        elapsed, length = timing(of, float(i))
+        unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+        margin = revenue - (unit_cost + p.handling_cost) * quantity - holding
+        profits += margin * orders if phase == FLAT else where(i < orders, margin, 0.0)
+    return profits
+
+
+@inlined
+def profits(cycle: Cycle, p: Record, x: Record) -> Lanes:
+    """`profit` with a plan in each lane, and without the breakdown."""
+    return (
+        _phase_profits(cycle, p, any_int(FALLING), x.orders_falling, x.markup_falling, x.first_cycle_falling)
+        + _phase_profits(cycle, p, any_int(FLAT), x.orders_flat, x.markup_flat, x.first_cycle_falling)
+        + _phase_profits(cycle, p, any_int(RISING), x.orders_rising, x.markup_rising, x.first_cycle_rising)
+    )
+
+
+@inlined
+def first_cycle_window(shortest: float, longest: float, orders: Lanes, life: float) -> tuple[Lanes, Lanes]:
     """The first cycles t for which t and the last cycle, 2H/n − t, lie in [0, life] for every duration H."""
     most = min(life, 2 * shortest / orders)
     return min(max(0.0, 2 * longest / orders - life), most), most
 
 
+@inlined
+def _window(durations: tuple[float, float, float], orders: Lanes, life: float) -> tuple[Lanes, Lanes]:
+    shortest, likely, longest = durations
+    least, most = first_cycle_window(shortest, longest, orders, life)
+    return where(orders == 1, likely, least), where(orders == 1, likely, most)
+
+
 @helper
 def window(life: float, low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
-    least.first_cycle_falling, most.first_cycle_falling = (
-        (mode.falling_duration, mode.falling_duration)
-        if x.orders_falling == 1
-        else first_cycle_window(low.falling_duration, high.falling_duration, x.orders_falling, life)
-    )
-    least.first_cycle_rising, most.first_cycle_rising = (
-        (mode.rising_duration, mode.rising_duration)
-        if x.orders_rising == 1
-        else first_cycle_window(low.rising_duration, high.rising_duration, x.orders_rising, life)
-    )
+    falling = low.falling_duration, mode.falling_duration, high.falling_duration
+    rising = low.rising_duration, mode.rising_duration, high.rising_duration
+    least.first_cycle_falling, most.first_cycle_falling = _window(falling, x.orders_falling, life)
+    least.first_cycle_rising, most.first_cycle_rising = _window(rising, x.orders_rising, life)
     return 0.0
 
 
@@ -234,7 +259,7 @@ def estimate(
         # A cycle that misses a falling cost loses about as much as if the change were a holding cost.
         drift = 0.0 if phase == "flat" else (p.off_season_cost - cost_at(p, p.falling_duration)) / duration
         demand = math.exp(min(math.log(p.demand_scale) - gamma * math.log(monopoly * landed), 600))
-        orders = min(duration * math.sqrt((carrying + drift) * demand / (2 * p.order_cost)), 1e9)
+        orders = min(1e9, duration * math.sqrt((carrying + drift) * demand / (2 * p.order_cost)))  # 1e9 for ∞ × 0 too
         fewest, most = feasible["orders_" + phase]
         length = duration / min(max(orders, fewest), most)
         markup = min(monopoly * (landed + carrying * length / 2) / cost, 1e250)

@@ -35,6 +35,11 @@ def _evaluate(p: Record, x: Record, out: Record) -> float:
     return season.profit((_cycle, lane_numbers(), WIDTH), p, x, out)
 
 
+def _screen(p: Record, x: Record, out: Record) -> float:
+    out.objective = season.profits(_cycle, p, x)
+    return 0.0
+
+
 def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
     return season.window(low.shelf_life, low, mode, high, x, least, most)
 
@@ -92,6 +97,7 @@ MODEL = Model(
     evaluate=_evaluate,
     window=_window,
     optimum=_optimum,
+    screen=_screen,
     feasible=lambda low, high, asked: season.feasible_orders(low.shelf_life, low, high, asked),
     estimate=_estimate,
     schedule=lambda p, x: season.schedule(_cycle, p, x, spoils=True),

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper, inlined
-from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_TRACE, MODE
+from fuzzylot.compiled.lanes import WIDTH, Lanes, read, where, write
+from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_TRACE, MODE, must_stop
 from fuzzylot.fuzzy.box_search import between
 from fuzzylot.fuzzy.ranking import rank
 
@@ -18,46 +19,54 @@ def is_logarithmic(problem: Record, j: int) -> bool:
 
 
 @inlined
-def _open_windows(problem: Record) -> None:
+def _open_windows(problem: Record, kernel: int, plan: Vector, least: Vector, most: Vector) -> None:
     points = problem.points
-    call(problem.window, (points[LOW], points[MODE], points[HIGH], problem.plan, problem.least, problem.most))
+    call(kernel, (points[LOW], points[MODE], points[HIGH], plan, least, most))
 
 
 @inlined
-def _range(problem: Record, j: int) -> tuple[float, float]:
+def _clipped(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    return min(max(value, low), high)
+
+
+@inlined
+def _within_window(problem: Record, j: int, least: Lanes, most: Lanes) -> tuple[Lanes, Lanes]:
     """A dependent decision's window is a physical constraint, so it overrules the bounds."""
-    low, high = problem.lower[j], problem.upper[j]
-    if problem.kind[j] != DEPENDENT:
-        return low, high
-    least, most = problem.least[j], problem.most[j]
-    return min(max(low, least), most), max(min(high, most), least)
+    return _clipped(problem.lower[j], least, most), _clipped(problem.upper[j], least, most)
+
+
+@inlined
+def _decode(problem: Record, position: Vector, window: int, plan: Vector, least: Vector, most: Vector) -> None:
+    """For one point, or with tables for a point in each lane."""
+    axis = 0
+    for j in range(problem.decision_count):
+        low, high = problem.lower[j], problem.upper[j]
+        if low == high:
+            write(plan, j, low)
+            continue
+        share = read(position, axis)
+        axis += 1
+        if problem.kind[j] == COUNT:
+            write(plan, j, min(low + np.floor(share * (high - low + 1)), high))
+        elif problem.kind[j] == DEPENDENT:
+            write(plan, j, share)  # until the others have settled its window
+        elif is_logarithmic(problem, j):
+            inside = _clipped(math.exp(between(math.log(low), math.log(high), share)), low, high)
+            write(plan, j, where(share == 0, low, where(share < 1, inside, high)))
+        else:
+            write(plan, j, _clipped(between(low, high, share), low, high))
+    if window:
+        _open_windows(problem, window, plan, least, most)
+        for j in range(problem.decision_count):
+            if problem.kind[j] == DEPENDENT:
+                first, last = _within_window(problem, j, read(least, j), read(most, j))
+                write(plan, j, _clipped(between(first, last, read(plan, j)), first, last))
 
 
 @inlined
 def decode(problem: Record, position: Vector) -> None:
     """Set `problem.plan` to the plan at a point of the cube."""
-    axis = 0
-    for j in range(problem.decision_count):
-        low, high = problem.lower[j], problem.upper[j]
-        if low == high:
-            problem.plan[j] = low
-            continue
-        share = position[axis]
-        axis += 1
-        if problem.kind[j] == COUNT:
-            problem.plan[j] = min(low + np.floor(share * (high - low + 1)), high)
-        elif problem.kind[j] == DEPENDENT:
-            problem.plan[j] = share  # until the others have settled its window
-        elif is_logarithmic(problem, j) and 0 < share < 1:
-            problem.plan[j] = min(max(math.exp(between(math.log(low), math.log(high), share)), low), high)
-        else:
-            problem.plan[j] = min(max(between(low, high, share), low), high)
-    if problem.window:
-        _open_windows(problem)
-        for j in range(problem.decision_count):
-            if problem.kind[j] == DEPENDENT:
-                low, high = _range(problem, j)
-                problem.plan[j] = min(max(between(low, high, problem.plan[j]), low), high)
+    _decode(problem, position, problem.window, problem.plan, problem.least, problem.most)
 
 
 @entry
@@ -65,11 +74,13 @@ def encode(handle: Handle, position: Vector) -> None:
     """Set `position` to the point of `problem.plan`, whose counts must be fixed."""
     problem = handle[0]
     if problem.window:
-        _open_windows(problem)
+        _open_windows(problem, problem.window, problem.plan, problem.least, problem.most)
     axis = 0
     for j in range(problem.decision_count):
         if problem.lower[j] < problem.upper[j]:
-            (low, high), here = _range(problem, j), problem.plan[j]
+            low, high, here = problem.lower[j], problem.upper[j], problem.plan[j]
+            if problem.kind[j] == DEPENDENT:
+                low, high = _within_window(problem, j, problem.least[j], problem.most[j])
             if is_logarithmic(problem, j):
                 low, high, here = math.log(low), math.log(high), math.log(here)
             position[axis] = min(max((here - low) / (high - low), 0.0), 1.0) if high > low else 0.5
@@ -103,6 +114,29 @@ def trial(problem: Record, position: Vector) -> float:
     if found > problem.best_rank:
         keep_as_best(problem, found)
     return found
+
+
+@helper
+def screen(problem: Record, positions: Vector) -> None:
+    """Get ready for `trial_in_lane` at eight points: rank them at once, if the model and the criterion allow it."""
+    if problem.screen and not problem.term_count and not must_stop(problem):
+        _decode(problem, positions, problem.lane_window, problem.lane_plans, problem.lane_least, problem.lane_most)
+        call(problem.screen, (problem.points[MODE], problem.lane_plans, problem.screened))
+    else:
+        for lane in range(WIDTH):
+            problem.screened[lane] = math.nan
+
+
+@inlined
+def trial_in_lane(problem: Record, positions: Vector, lane: int) -> float:
+    """`trial`. Screening rounds differently, so it only settles the plans that do not beat the best."""
+    found = problem.sense * problem.screened[lane]
+    if found <= problem.best_rank:
+        problem.evaluations += 1
+        return float(found)
+    for axis in range(len(positions)):
+        problem.position[axis] = positions[axis, lane]
+    return trial(problem, problem.position)
 
 
 @entry
