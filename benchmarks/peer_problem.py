@@ -9,6 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from fuzzylot.compiled.layout import MODE
 from fuzzylot.compiled.watch import Watch
 from fuzzylot.rows import load_case
 from fuzzylot.solvers.problem import Problem
@@ -21,9 +22,10 @@ AXES = 8
 _spec = parse_spec(example("potatoes"))
 _problem = Problem(_spec.model, Watch())
 load_case(_problem, _spec, case_at(_spec, 0))
-_LOWER, _UPPER = map(np.array, SearchRanges(_problem, {}, _spec.limits).box(wide=False))
-_SHORTEST, _LIKELY, _LONGEST = (np.array(ends[1:4]) for ends in (_problem.low, _problem.mode, _problem.high))
-_P0, _, _, _, _D0, _GAMMA, _H, _K, _HANDLING, _C, _R = _problem.mode
+SearchRanges(_problem, {}, _spec.limits).confine(wide=False)
+_LOWER, _UPPER = np.array(_problem.lower), np.array(_problem.upper)
+_SHORTEST, _LIKELY, _LONGEST = _problem.points[::2, 1:4].copy()
+_P0, _, _, _, _D0, _GAMMA, _H, _K, _HANDLING, _C, _R = _problem.points[MODE].tolist()
 
 
 def _loss(u: Any) -> float:

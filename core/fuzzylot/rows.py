@@ -64,7 +64,7 @@ def _solve(problem: Problem, spec: Spec, case: Case) -> Row:
     table = np.empty((1 + len(model.quantities), 5))
     finite = memberships(problem.handle, len(model.breakdown), table)
     problem.watch.raise_if_cancelled()
-    breakdown = dict(zip(model.breakdown_names, problem.record["figures"].tolist(), strict=False))
+    breakdown = dict(zip(model.breakdown_names, problem.figures.tolist(), strict=True))
     objective, *quantities = (
         {"low": low, "core_low": core_low, "mode": mode, "core_high": core_high, "high": high}
         for low, core_low, mode, core_high, high in table.tolist()
@@ -116,7 +116,7 @@ def _check_dates(problem: Problem, case: Case, row: Row) -> None:
     if model.repeats:
         last_start = row["decision"][model.horizon[0]] * (case.calendar.cycles - 1)
     else:
-        last_start = sum(getattr(problem.mode, name) for name in model.horizon)
+        last_start = problem.season_length
     try:
         order_dates(case.calendar, 0.0)
         order_dates(case.calendar, last_start)

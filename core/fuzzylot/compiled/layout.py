@@ -16,6 +16,7 @@ MAX_TRACE = 64
 LOW, CORE_LOW, MODE, CORE_HIGH, HIGH = range(5)
 OBJECTIVE = -1  # in place of a figure's index
 COUNT, AMOUNT, DEPENDENT = range(3)  # the kinds of decision
+FEASIBLE, ASKED, ALLOWED, ESTIMATED = range(4)  # the ranges of a decision
 
 _POLL_EVERY = 4096  # kernel calls: about 0.1 s with the longest schedules
 
@@ -28,6 +29,7 @@ PROBLEM = np.dtype(
     [
         # Addresses of kernels; 0 where there is none.
         ("evaluate", np.intp),
+        ("estimate", np.intp),
         ("window", np.intp),
         ("screen", np.intp),
         ("lane_window", np.intp),
@@ -57,6 +59,7 @@ PROBLEM = np.dtype(
         ("panels", np.int64),  # of the mean over time
         # The search space.
         ("decision_count", np.int64),
+        ("ranges", np.float64, (4, 2, MAX_DECISIONS)),
         ("lower", *_PER_DECISION),
         ("upper", *_PER_DECISION),
         ("kind", np.int64, (MAX_DECISIONS,)),

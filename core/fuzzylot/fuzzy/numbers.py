@@ -18,6 +18,8 @@ POINT_NAMES = {
 }
 RANDOM_KINDS = ("uniform", "exponential")
 _SHORTHANDS = {2: "interval", 3: "triangular", 4: "trapezoidal"}
+_NUMBERS = frozenset((int, float))
+_new = tuple.__new__  # twice as fast as a named tuple's own constructor
 
 
 class Membership(NamedTuple):
@@ -59,7 +61,20 @@ class Value(NamedTuple):
 
 
 def crisp(number: float) -> Value:
-    return Value("crisp", (number,), (number, number, number, number, number))
+    return _new(Value, ("crisp", (number,), (number, number, number, number, number)))
+
+
+def plain_value(raw: Any, above: float, below: float, limit: float) -> Value | None:
+    """A short cut for nearly all of a portfolio: a number or a triangle that is well within its domain."""
+    if type(raw) is float or type(raw) is int:
+        if above < raw < below and raw <= limit:
+            return crisp(float(raw))
+    elif type(raw) is list and len(raw) == 3 and _NUMBERS.issuperset(map(type, raw)):
+        low, mode, high = raw
+        if above < low <= mode <= high < below and high <= limit:
+            low, mode, high = float(low), float(mode), float(high)
+            return _new(Value, ("triangular", (low, mode, high), (low, mode, mode, mode, high)))
+    return None
 
 
 def parse_value(raw: Any) -> Value:

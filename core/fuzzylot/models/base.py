@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fuzzylot.compiled.jit import Kernel, Record
+from fuzzylot.compiled.jit import Kernel, Record, helper
 from fuzzylot.compiled.lanes import lane_record
 from fuzzylot.compiled.layout import PROBLEM
 from fuzzylot.fuzzy.numbers import Value, crisp
@@ -60,7 +60,12 @@ class Parameter:
     may_be_random: bool = False
     limit: str = "max_magnitude"
 
-    @property
+    @cached_property
+    def plain_range(self) -> Range:
+        """A positive number above the first and below the second is certainly in the domain."""
+        return max(self.domain.least, 0.0), min(self.domain.most, 1e308)
+
+    @cached_property
     def required(self) -> bool:
         return self.default is None and not self.optional
 
@@ -150,8 +155,9 @@ class Model:
 
     evaluate: Callable[[Record, Record, Record], float]
     """Compiled. (parameters, plan, figures): writes the breakdown and the quantities, and returns the objective."""
-    estimate: Callable[[Record, Mapping[str, Range]], dict[str, Range]]
-    """(parameters, feasible ranges): a textbook search range for each decision that is not dependent."""
+    estimate: Callable[[Record, Record, Record, Record, Record], float]
+    """Compiled. (parameters, lowest and highest plan allowed, least, most): writes a textbook search range for each
+    decision that is not dependent."""
     schedule: Callable[[Record, Record], list[Line]]
     """(parameters, plan): the orders of the season, or of one cycle."""
     stock: Callable[[Record, Record, Line, float], Line]
@@ -179,6 +185,10 @@ class Model:
     @cached_property
     def decision_named(self) -> dict[str, Decision]:
         return {decision.name: decision for decision in self.decisions}
+
+    @cached_property
+    def decision_index(self) -> dict[str, int]:
+        return {decision.name: j for j, decision in enumerate(self.decisions)}
 
     @cached_property
     def defaults(self) -> dict[str, Value]:
@@ -210,6 +220,7 @@ class Model:
         inputs, plan = _layout(self.inputs._fields), _layout(self.decision_named)
         figures = _layout(self.breakdown_names + self.quantity_names)
         kernels = {"evaluate": Kernel(self.evaluate, inputs, plan, figures)}
+        kernels["estimate"] = Kernel(self.estimate, inputs, plan, plan, plan, plan)
         if self.window:
             kernels["window"] = Kernel(self.window, inputs, inputs, inputs, plan, plan, plan)
         if self.screen:
@@ -230,6 +241,8 @@ class Model:
         return {"model": self.name, "label": example.title, **example.fields}
 
 
-def around_cycle(cycle: float) -> dict[str, Range]:
-    """The search range of a repeating model, from its EOQ cycle."""
-    return {"cycle_time": (cycle / 20, cycle * 20)}
+@helper
+def around_cycle(cycle: float, least: Record, most: Record) -> float:
+    """Write the search range of a repeating model, from its EOQ cycle."""
+    least.cycle_time, most.cycle_time = cycle / 20, cycle * 20
+    return 0.0

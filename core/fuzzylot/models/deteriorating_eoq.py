@@ -98,11 +98,11 @@ def _earns_less_than_charged(low: Record, high: Record) -> str | None:
     )
 
 
-def _estimate(p: Record, feasible: Mapping[str, Range]) -> dict[str, Range]:
+def _estimate(p: Record, lower: Record, upper: Record, least: Record, most: Record) -> float:
     decay = p.deterioration_rate * (p.unit_cost + p.deterioration_cost)
     carrying = p.holding_cost + decay + p.unit_cost * (p.interest_charged - p.interest_earned)
     backordering = 1 + carrying / p.shortage_cost if p.shortage_cost else 1.0
-    return around_cycle(math.sqrt(2 * p.order_cost / p.demand / carrying * backordering))
+    return around_cycle(math.sqrt(2 * p.order_cost / p.demand / carrying * backordering), least, most)
 
 
 def _schedule(p: Record, x: Record) -> list[Line]:

@@ -1,7 +1,7 @@
 """A production line whose rate follows demand and whose output is partly faulty."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from fuzzylot.compiled.jit import Record, any_int, helper
 from fuzzylot.compiled.layout import HIGH, LOW
@@ -19,7 +19,6 @@ from fuzzylot.models.base import (
     Option,
     OwnEnds,
     Parameter,
-    Range,
     Rule,
     around_cycle,
 )
@@ -87,9 +86,9 @@ def _output_meets_demand(low: Record, high: Record) -> str | None:
     return None
 
 
-def _estimate(p: Record, feasible: Mapping[str, Range]) -> dict[str, Range]:
+def _estimate(p: Record, lower: Record, upper: Record, least: Record, most: Record) -> float:
     idle_share = max(1 - p.demand / (p.reliability * _rate(p, p.demand)), 1e-16)
-    return around_cycle(math.sqrt(2 * p.setup_cost / p.holding_cost / p.demand / idle_share))
+    return around_cycle(math.sqrt(2 * p.setup_cost / p.holding_cost / p.demand / idle_share), least, most)
 
 
 def _schedule(p: Record, x: Record) -> list[Line]:

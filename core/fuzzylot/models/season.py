@@ -5,10 +5,9 @@ A model supplies the economics of one cycle, as `cycle(p, depth, drift, length, 
 time units of the falling phase, and `drift` is the rate at which the depth changes.
 """
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
-from fuzzylot.compiled.jit import Record, any_int, helper, inlined
+from fuzzylot.compiled.jit import Record, any_int, inlined
 from fuzzylot.compiled.lanes import Lanes, greatest, total, where
 from fuzzylot.models.base import (
     FALLS,
@@ -16,10 +15,8 @@ from fuzzylot.models.base import (
     Decision,
     Domain,
     Figure,
-    InfeasibleError,
     Line,
     Parameter,
-    Range,
 )
 from fuzzylot.rounding import money, rounded
 
@@ -34,7 +31,6 @@ Economics = tuple[Cycle, Lanes, int]
 PHASES = ("falling", "flat", "rising")
 FALLING, FLAT, RISING = range(3)
 DURATIONS = tuple(f"{phase}_duration" for phase in PHASES)
-_SLACK = 1e-13  # a cycle exactly as long as its limit is feasible, however the division rounds
 
 PARAMETERS = (
     Parameter("off_season_cost", "p0", "money/unit", "Purchase cost before and after the season"),
@@ -176,96 +172,6 @@ def profits(cycle: Cycle, p: Record, x: Record) -> Lanes:
         + _phase_profits(cycle, p, any_int(FLAT), x.orders_flat, x.markup_flat, x.first_cycle_falling)
         + _phase_profits(cycle, p, any_int(RISING), x.orders_rising, x.markup_rising, x.first_cycle_rising)
     )
-
-
-@inlined
-def first_cycle_window(shortest: float, longest: float, orders: Lanes, life: float) -> tuple[Lanes, Lanes]:
-    """The first cycles t for which t and the last cycle, 2H/n − t, lie in [0, life] for every duration H."""
-    most = min(life, 2 * shortest / orders)
-    return min(max(0.0, 2 * longest / orders - life), most), most
-
-
-@inlined
-def _window(durations: tuple[float, float, float], orders: Lanes, life: float) -> tuple[Lanes, Lanes]:
-    shortest, likely, longest = durations
-    least, most = first_cycle_window(shortest, longest, orders, life)
-    return where(orders == 1, likely, least), where(orders == 1, likely, most)
-
-
-@helper
-def window(life: float, low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
-    falling = low.falling_duration, mode.falling_duration, high.falling_duration
-    rising = low.rising_duration, mode.rising_duration, high.rising_duration
-    least.first_cycle_falling, most.first_cycle_falling = _window(falling, x.orders_falling, life)
-    least.first_cycle_rising, most.first_cycle_rising = _window(rising, x.orders_rising, life)
-    return 0.0
-
-
-def feasible_orders(life: float, low: Record, high: Record, asked: Mapping[str, Range]) -> dict[str, Range]:
-    """The order counts for which some allowed first cycle keeps every cycle between 0 and `life`."""
-    ranges: dict[str, Range] = {}
-    for phase, shortest, longest in zip(PHASES, low[1:4], high[1:4], strict=True):
-        name = "orders_" + phase
-        needed = longest if phase == "flat" or longest <= life else max(longest, 2 * (longest - shortest))
-        fewest, most = _at_least(needed / life), math.inf
-        if asked and name in asked and asked[name][1] < fewest:
-            raise InfeasibleError(
-                f"No cycle may outlast the shelf life, which can be as short as {life:g}, and the {phase} phase can "
-                f"last {longest:g}. That takes {name} of at least {fewest:,.0f}, but at most {asked[name][1]:,.0f} "
-                "is allowed."
-            )
-        if asked and (first := asked.get("first_cycle_" + phase)):
-            orders = asked.get(name, (1.0, math.inf))
-            fewest, most = _orders_for_first_cycle(phase, life, (shortest, longest), fewest, first, orders)
-        ranges[name] = (fewest, most)
-    return ranges
-
-
-def _at_least(orders: float) -> float:
-    return float(max(1, math.ceil(min(orders, 1e18) * (1 - _SLACK))))
-
-
-def _orders_for_first_cycle(
-    phase: str, life: float, duration: Range, fewest: float, first: Range, orders: Range
-) -> Range:
-    least = max(2.0, fewest, _at_least(2 * duration[1] / (life + first[1])))
-    most = math.inf if first[0] == 0 else math.floor(min(2 * duration[0] / first[0], 1e18) * (1 + _SLACK))
-    if first[0] > life * (1 + _SLACK) or most < least:
-        least, most = math.inf, 1
-    if fewest == 1:  # a single order ignores the first cycle
-        least = 1.0
-    if max(least, orders[0]) > min(most, orders[1]):
-        count = max(fewest, orders[0])
-        shortest, longest = first_cycle_window(*duration, count, life)
-        limit = "" if life == math.inf else f" and at most the shelf life of {life:g}"
-        raise InfeasibleError(
-            f"Every cycle of the {phase} phase must last at least 0{limit}, for every possible {phase}_duration. "
-            f"With orders_{phase} = {count:,.0f} that takes a first_cycle_{phase} from {shortest:.6g} to {longest:.6g}."
-        )
-    return least, most
-
-
-def estimate(
-    p: Record, feasible: Mapping[str, Range], cost_at: Callable[[Record, float], float], spoilage: float
-) -> dict[str, Range]:
-    """Orders up to about three times the EOQ count; markups within a factor of two of γ/(γ − 1) on the landed cost."""
-    gamma = p.price_elasticity
-    monopoly = gamma / (gamma - 1)
-    ranges: dict[str, Range] = {}
-    for phase, duration, depth in zip(PHASES, p[1:4], (0.5, 1.0, 0.5), strict=True):
-        cost = max(cost_at(p, depth * p.falling_duration), 1e-300)
-        landed = cost + p.handling_cost
-        carrying = p.holding_cost + spoilage * landed
-        # A cycle that misses a falling cost loses about as much as if the change were a holding cost.
-        drift = 0.0 if phase == "flat" else (p.off_season_cost - cost_at(p, p.falling_duration)) / duration
-        demand = math.exp(min(math.log(p.demand_scale) - gamma * math.log(monopoly * landed), 600))
-        orders = min(1e9, duration * math.sqrt((carrying + drift) * demand / (2 * p.order_cost)))  # 1e9 for ∞ × 0 too
-        fewest, most = feasible["orders_" + phase]
-        length = duration / min(max(orders, fewest), most)
-        markup = min(monopoly * (landed + carrying * length / 2) / cost, 1e250)
-        ranges["orders_" + phase] = (fewest, max(math.ceil(3 * orders), fewest + 2))
-        ranges["markup_" + phase] = (markup / 2, markup * 2)
-    return ranges
 
 
 def schedule(cycle: Cycle, p: Record, x: Record, spoils: bool) -> list[Line]:

@@ -12,7 +12,8 @@ import numpy as np
 from fuzzylot.compiled.jit import Record, any_int, helper
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.models.base import Range
-from fuzzylot.models.season import FALLING, FLAT, RISING, Economics, course, first_cycle_window, phase_totals
+from fuzzylot.models.season import FALLING, FLAT, RISING, Economics, course, phase_totals
+from fuzzylot.models.season_ranges import first_cycle_window
 
 _CELLS = 6
 _PRECISION = 2e-8

@@ -4,7 +4,7 @@ import math
 
 from fuzzylot.compiled.jit import Record, helper
 from fuzzylot.compiled.special import exp_triangle, exprel, logrel
-from fuzzylot.models import season, season_optimum
+from fuzzylot.models import season, season_optimum, season_ranges
 from fuzzylot.models.base import NON_NEGATIVE, Example, Line, Model, Option, Parameter, Rule
 
 _SPOT = 0
@@ -34,15 +34,20 @@ def _evaluate(p: Record, x: Record, out: Record) -> float:
 
 
 def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
-    return season.window(math.inf, low, mode, high, x, least, most)
+    return season_ranges.window(math.inf, low, mode, high, x, least, most)
 
 
 def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record, x: Record, tally: Record) -> float:
     return season_optimum.optimum((_cycle, 0.0, 1), math.inf, p, (low, high, lower, upper), x, tally)
 
 
+@helper
 def _cost_at(p: Record, depth: float) -> float:
     return float(p.off_season_cost - p.cost_slope * depth)
+
+
+def _estimate(p: Record, lower: Record, upper: Record, least: Record, most: Record) -> float:
+    return season_ranges.estimate(p, _cost_at, 0.0, (lower, upper), least, most)
 
 
 def _cost_stays_positive(low: Record, high: Record) -> str | None:
@@ -102,8 +107,8 @@ MODEL = Model(
     evaluate=_evaluate,
     window=_window,
     optimum=_optimum,
-    feasible=lambda low, high, asked: season.feasible_orders(math.inf, low, high, asked),
-    estimate=lambda p, feasible: season.estimate(p, feasible, _cost_at, spoilage=0.0),
+    feasible=lambda low, high, asked: season_ranges.feasible_orders(math.inf, low, high, asked),
+    estimate=_estimate,
     schedule=lambda p, x: season.schedule(_cycle, p, x, spoils=False),
     stock=_stock,
     advice=season.advice,

@@ -1,12 +1,11 @@
 """A seasonal crop that spoils faster as it ages."""
 
 import math
-from collections.abc import Mapping
 
-from fuzzylot.compiled.jit import Record, inlined
+from fuzzylot.compiled.jit import Record, helper, inlined
 from fuzzylot.compiled.lanes import WIDTH, Lanes, lane_numbers, where
-from fuzzylot.models import season, season_optimum
-from fuzzylot.models.base import NON_NEGATIVE, RISES, Example, Line, Model, Parameter, Range
+from fuzzylot.models import season, season_optimum, season_ranges
+from fuzzylot.models.base import NON_NEGATIVE, RISES, Example, Line, Model, Parameter
 
 
 @inlined
@@ -41,7 +40,7 @@ def _screen(p: Record, x: Record, out: Record) -> float:
 
 
 def _window(low: Record, mode: Record, high: Record, x: Record, least: Record, most: Record) -> float:
-    return season.window(low.shelf_life, low, mode, high, x, least, most)
+    return season_ranges.window(low.shelf_life, low, mode, high, x, least, most)
 
 
 def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record, x: Record, tally: Record) -> float:
@@ -50,12 +49,13 @@ def _optimum(p: Record, low: Record, high: Record, lower: Record, upper: Record,
     )
 
 
+@helper
 def _cost_at(p: Record, depth: float) -> float:
     return float(p.off_season_cost * math.exp(-p.cost_decay_rate * depth))
 
 
-def _estimate(p: Record, feasible: Mapping[str, Range]) -> dict[str, Range]:
-    return season.estimate(p, feasible, _cost_at, spoilage=1 / (1 + p.shelf_life))
+def _estimate(p: Record, lower: Record, upper: Record, least: Record, most: Record) -> float:
+    return season_ranges.estimate(p, _cost_at, 1 / (1 + p.shelf_life), (lower, upper), least, most)
 
 
 def _stock(p: Record, x: Record, line: Line, age: float) -> Line:
@@ -98,7 +98,7 @@ MODEL = Model(
     window=_window,
     optimum=_optimum,
     screen=_screen,
-    feasible=lambda low, high, asked: season.feasible_orders(low.shelf_life, low, high, asked),
+    feasible=lambda low, high, asked: season_ranges.feasible_orders(low.shelf_life, low, high, asked),
     estimate=_estimate,
     schedule=lambda p, x: season.schedule(_cycle, p, x, spoils=True),
     stock=_stock,

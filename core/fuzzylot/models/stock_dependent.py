@@ -1,7 +1,7 @@
 """A decaying item that sells better when more of it is on display, in a business of uncertain length."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from fuzzylot.compiled.jit import Record, helper
 from fuzzylot.compiled.special import exp_between, exp_triangle, exprel, logrel
@@ -16,7 +16,6 @@ from fuzzylot.models.base import (
     Line,
     Model,
     Parameter,
-    Range,
     Rule,
     around_cycle,
 )
@@ -87,9 +86,9 @@ def _future_is_discounted(low: Record, high: Record) -> str | None:
     )
 
 
-def _estimate(p: Record, feasible: Mapping[str, Range]) -> dict[str, Range]:
+def _estimate(p: Record, lower: Record, upper: Record, least: Record, most: Record) -> float:
     carrying = p.holding_cost + p.unit_cost * (p.deterioration_rate + _net_rate(p))
-    return around_cycle(math.sqrt(2 * p.order_cost / p.base_demand / carrying))
+    return around_cycle(math.sqrt(2 * p.order_cost / p.base_demand / carrying), least, most)
 
 
 def _schedule(p: Record, x: Record) -> list[Line]:

@@ -52,8 +52,6 @@ class Search:
 
         problem.finish_search()
         at_bounds = list(ranges.bounds_reached(plan))
-        if not record["power"]:
-            problem.rank_by(terms)
         rank = problem.rank_of(plan)
         if rank > -math.inf and abs(record["score"]) > _SUSPECT_SCORE:
             self._refuse_runaway(plan)
@@ -76,12 +74,12 @@ class Search:
         problem = self._problem
         ranges = SearchRanges(problem, asked, limits)
         problem.rank_by(terms)
-        problem.confine(*ranges.box(wide=False))
+        ranges.confine(wide=False)
         problem.go_to_centre()
         problem.best_plan[:] = problem.plan  # the answer if time runs out before any plan is ranked
         for term in range(len(terms)):
-            ranges.cover(problem.deciding_point(term).tolist())
-        problem.confine(*ranges.box(wide=not self._solver.heuristic))
+            ranges.cover(problem.deciding_point(term))
+        ranges.confine(wide=not self._solver.heuristic)
         problem.rank_by(terms, self._criterion.simulation_samples)
         return ranges
 

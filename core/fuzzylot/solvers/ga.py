@@ -1,12 +1,10 @@
 """The contractive-mapping genetic algorithm of Roy, Maiti, Kar and Maiti (2009)."""
 
-import math
-
 import numpy as np
 
-from fuzzylot.compiled.jit import Handle, Vector, entry, helper
+from fuzzylot.compiled.jit import Handle, Vector, entry
 from fuzzylot.solvers.base import Generations, Population, Solver
-from fuzzylot.solvers.genetic import RANK, GeneticOptions, admit_best, breed, draw
+from fuzzylot.solvers.genetic import RANK, GeneticOptions, admit_best, breed, draw, total_fitness
 from fuzzylot.solvers.problem import Problem
 from fuzzylot.solvers.space import trial
 
@@ -18,16 +16,6 @@ class Options(GeneticOptions):
     """Rounds of the search."""
     patience: Generations = 50
     """Generations in a row that may fail to raise the mean fitness."""
-
-
-@helper
-def _mean_fitness(population: Vector) -> tuple[int, float]:
-    """How many individuals have a rank at all, then their total: an overflow has no place in a mean."""
-    ranked, total = 0, 0.0
-    for i in range(len(population)):
-        if population[i, RANK] > -math.inf:
-            ranked, total = ranked + 1, total + population[i, RANK]
-    return ranked, total
 
 
 @entry
@@ -45,11 +33,10 @@ def _evolve(
     failures = 0
     while problem.generation < generations and failures < patience and not problem.stopped:
         breed(problem, parents, children, wheel, box, rates)
-        if _mean_fitness(children) > _mean_fitness(parents):
+        if total_fitness(children) > total_fitness(parents):
             parents, children, failures = children, parents, 0
-        else:
-            admit_best(children, parents)
-            failures += 1
+        else:  # the old population stays, though a new champion joins it and so raises its mean
+            failures = 0 if admit_best(children, parents) else failures + 1
     return failures == patience
 
 

@@ -12,7 +12,7 @@ from fuzzylot.solvers.base import Rate, SolverOptions
 from fuzzylot.solvers.space import trial
 
 RANK = -1  # the column
-_WORST_SLICE = 0.01  # of the best individual's share of the wheel
+_WORST_SLICE = 0.3  # of the best individual's share of the wheel
 
 
 class GeneticOptions(SolverOptions):
@@ -43,24 +43,35 @@ def best_and_worst(population: Vector) -> tuple[int, int]:
 
 
 @helper
-def admit_best(source: Vector, target: Vector) -> None:
-    """If `source` has a better individual than any in `target`, it replaces the worst there."""
+def total_fitness(population: Vector) -> tuple[int, float]:
+    """How many individuals have a rank at all, then their total: an overflow has no place in a mean."""
+    ranked, total = 0, 0.0
+    for i in range(len(population)):
+        if population[i, RANK] > -math.inf:
+            ranked, total = ranked + 1, total + population[i, RANK]
+    return ranked, total
+
+
+@helper
+def admit_best(source: Vector, target: Vector) -> bool:
+    """If `source` has a better individual than any in `target`, it replaces the worst there. Returns whether."""
     champion = source[best_and_worst(source)[0]]
     best, worst = best_and_worst(target)
-    if champion[RANK] > target[best, RANK]:
-        copy(champion, target[worst])
+    if not champion[RANK] > target[best, RANK]:
+        return False
+    copy(champion, target[worst])
+    return True
 
 
 @helper
 def _spin_roulette(problem: Record, parents: Vector, children: Vector, wheel: Vector) -> None:
-    """Fitness is the rank shifted to start at the worst one, since ranks can be negative."""
-    least, most = math.inf, -math.inf
-    for i in range(len(parents)):
-        if parents[i, RANK] > -math.inf:
-            least, most = min(least, parents[i, RANK]), max(most, parents[i, RANK])
+    """Fitness is the rank's lead over the mean. Measured from the worst, one bad mutant would flatten the wheel."""
+    ranked, total = total_fitness(parents)
+    mean, most = total / ranked, parents[best_and_worst(parents)[0], RANK]
     total = 0.0
     for i in range(len(parents)):
-        total += _WORST_SLICE + (max(parents[i, RANK] - least, 0.0) / (most - least) if most > least else 0.0)
+        lead = (parents[i, RANK] - mean) / (most - mean)
+        total += _WORST_SLICE + (lead if 0 < lead <= 1 else 0.0)
         wheel[i] = total
     for i in range(len(parents)):
         ball, left, right = uniform(problem) * total, 0, len(parents) - 1

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Vector, any_int, entry
-from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
+from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
 from fuzzylot.compiled.random import scramble
 from fuzzylot.compiled.watch import Watch
 from fuzzylot.fuzzy.box_search import EXTREME
@@ -16,7 +16,7 @@ from fuzzylot.fuzzy.cuts import extreme, moment_count, shrink_and_weight
 from fuzzylot.fuzzy.numbers import Value
 from fuzzylot.fuzzy.ranking import RANK_BY_CUTS
 from fuzzylot.models.base import Model
-from fuzzylot.solvers.space import visit
+from fuzzylot.solvers.space import go_to, settle_and_rank
 
 _KINDS = {"count": COUNT, "amount": AMOUNT, "dependent": DEPENDENT}
 _CENTRE = np.full(MAX_DECISIONS, 0.5)
@@ -24,11 +24,19 @@ _SEARCH_PANELS, _REPORT_PANELS = 1, 4
 
 
 @entry
-def _begin(handle: Handle, seed: int) -> None:
+def _begin(handle: Handle, seed: int, cloudy: int, own_ends: int) -> None:
     problem = handle[0]
-    problem.seed = np.uint64(seed)
+    problem.seed, problem.cloudy, problem.own_ends = np.uint64(seed), cloudy, own_ends
     problem.random_state = scramble(problem.seed + np.uint64(1))
     problem.calls = problem.stopped = problem.evaluations = 0
+    problem.panels = _SEARCH_PANELS
+
+
+@entry
+def _restart(handle: Handle, terms: int, samples: int) -> None:
+    problem = handle[0]
+    problem.term_count, problem.samples, problem.power = terms, samples, 0.0
+    problem.best_rank, problem.trace_count, problem.generation = -math.inf, 0, 0
 
 
 @entry
@@ -45,14 +53,14 @@ class Problem:
         self.handle = np.zeros(1, PROBLEM)
         self.record: Any = self.handle[0]
         self.terms: Sequence[Term] = ()
-        self.lower: Sequence[float] = ()
-        self.upper: Sequence[float] = ()
         self.sense = 1.0 if model.sense == "maximize" else -1.0
 
         record, inputs, decisions = self.record, len(model.inputs._fields), len(model.decisions)
         self.points: Vector = record["points"][:, :inputs]
         self.plan: Vector = record["plan"][:decisions]
         self.best_plan: Vector = record["best_plan"][:decisions]
+        self.ranges: Vector = record["ranges"]
+        self.figures: Vector = record["figures"][: len(model.breakdown)]
         self._lower, self._upper = record["lower"][:decisions], record["upper"][:decisions]
         for name, kernel in model.kernels.items():
             record[name] = kernel.address
@@ -60,29 +68,33 @@ class Problem:
         record["sense"], record["parameter_count"], record["decision_count"] = self.sense, inputs, decisions
         record["effect"][: len(model.parameters)] = [parameter.effect for parameter in model.parameters]
         record["kind"][:decisions] = [_KINDS[decision.kind] for decision in model.decisions]
-        record["horizon_decision"] = list(model.decision_named).index(model.horizon[0]) if model.repeats else -1
+        record["horizon_decision"] = model.decision_index.get(model.horizon[0], -1)
 
     def load(self, values: Sequence[Value], seed: int, own_ends: bool) -> None:
         """Take a row's parameters and options, in the order of `model.inputs`."""
         record, model = self.record, self.model
-        columns = list(zip(*[value.points for value in values], strict=True))
+        kinds, _, points = zip(*values, strict=True)
+        columns = list(zip(*points, strict=True))
         self.points[:] = columns
-        self.low, self.mode, self.high = map(model.inputs._make, columns[::2])
-        record["cloudy"] = cloudy = sum([1 << j for j, value in enumerate(values) if value.kind == "cloudy"])
+        self.low, self.high = model.inputs._make(columns[LOW]), model.inputs._make(columns[HIGH])
+        cloudy = sum(1 << j for j, kind in enumerate(kinds) if kind == "cloudy") if "cloudy" in kinds else 0
         if cloudy and not model.repeats:
-            record["horizon"] = sum(getattr(self.mode, name) for name in model.horizon)
-        record["own_ends"] = model.kernels["own_ends"].address if own_ends else 0
-        record["panels"] = _SEARCH_PANELS
-        _begin(self.handle, seed)
+            record["horizon"] = self.season_length
+        _begin(self.handle, seed, cloudy, model.kernels["own_ends"].address if own_ends else 0)
+
+    @property
+    def season_length(self) -> float:
+        """At the mode, for a model that does not repeat."""
+        mode = self.model.inputs._make(self.points[MODE].tolist())
+        return float(sum(getattr(mode, name) for name in self.model.horizon))
 
     def rank_by(self, terms: Sequence[Term], samples: int = 0) -> None:
         """Rank plans by the weighted sum of `terms`, and forget the best so far."""
         record = self.record
         self.terms = terms
-        record["term_count"], record["samples"], record["power"] = len(terms), samples, 0
         for slot, term in enumerate(terms):
             record["term_level"][slot], record["term_side"][slot], record["term_weight"][slot] = term
-        record["best_rank"], record["trace_count"], record["generation"] = -math.inf, 0, 0
+        _restart(self.handle, len(terms), samples)
 
     def rank_by_distance(self, ideals: Sequence[float], spans: Sequence[float], power: float) -> None:
         """Rank plans by how far the terms fall short of `ideals` instead."""
@@ -95,23 +107,28 @@ class Problem:
         self.record["stopped"], self.record["samples"], self.record["panels"] = 0, 0, _REPORT_PANELS
 
     def confine(self, lower: Sequence[float], upper: Sequence[float]) -> None:
-        self.lower, self.upper = lower, upper
         self._lower[:], self._upper[:] = lower, upper
+
+    @property
+    def lower(self) -> list[float]:
+        return cast(list[float], self._lower.tolist())
+
+    @property
+    def upper(self) -> list[float]:
+        return cast(list[float], self._upper.tolist())
 
     @property
     def free(self) -> list[int]:
         """The decision on each axis of the unit cube."""
-        return [j for j, low in enumerate(self.lower) if low < self.upper[j]]
+        return cast(list[int], (self._lower < self._upper).nonzero()[0].tolist())
 
     def go_to_centre(self) -> None:
-        visit(self.handle, _CENTRE, False)
+        go_to(self.handle, _CENTRE)
 
     def rank_of(self, plan: Sequence[float]) -> float:
         """Go to `plan`, with its dependent decisions moved into their windows, and rank it."""
-        self._lower[:] = self._upper[:] = plan
-        found = visit(self.handle, _CENTRE, True)
-        self.confine(self.lower, self.upper)
-        return found
+        self.plan[:] = plan
+        return settle_and_rank(self.handle)
 
     def deciding_point(self, term: int) -> Vector:
         """The crisp parameters at which the current plan reaches a term's end of the cut."""

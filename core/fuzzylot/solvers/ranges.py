@@ -1,8 +1,10 @@
 """Where a solver searches, and whether its answer rests on the edge of that."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
+from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper
+from fuzzylot.compiled.layout import ALLOWED, AMOUNT, ASKED, COUNT, ESTIMATED, FEASIBLE, MODE
 from fuzzylot.limits import Limits
 from fuzzylot.models.base import InfeasibleError, Range
 from fuzzylot.solvers.problem import Problem
@@ -11,9 +13,61 @@ _WIDE = 1e6  # how far beyond the textbook range `auto` looks
 _LEAST_RATIO = 4  # of a range that has only one end given
 _NEAR = 0.05
 _UNBOUNDED = (0.0, math.inf)
-_ANY_COUNT = (1.0, math.inf)
+_NONE = -1  # in place of a decision at fault
 
-Box = tuple[list[float], list[float]]
+
+@helper
+def _stretch(problem: Record, point: Vector) -> None:
+    """Widen the estimates to hold those at `point`. One that overflows to NaN sets no limit."""
+    allowed, estimated = problem.ranges[ALLOWED], problem.ranges[ESTIMATED]
+    least, most = problem.least, problem.most
+    call(problem.estimate, (point, allowed[0], allowed[1], least, most))
+    for j in range(problem.decision_count):
+        estimated[0, j] = min(estimated[0, j], least[j]) if least[j] > 0 else 0.0
+        estimated[1, j] = max(estimated[1, j], most[j]) if most[j] < math.inf else math.inf
+
+
+@entry
+def _allow(handle: Handle, max_orders: float) -> int:
+    problem = handle[0]
+    ranges = problem.ranges
+    for j in range(problem.decision_count):
+        low = max(ranges[FEASIBLE, 0, j], ranges[ASKED, 0, j])
+        high = min(ranges[FEASIBLE, 1, j], ranges[ASKED, 1, j])
+        if problem.kind[j] == COUNT:
+            if low > max_orders:
+                return j
+            low, high = max(low, 1.0), min(high, max_orders)
+        ranges[ALLOWED, 0, j], ranges[ALLOWED, 1, j] = low, high
+        ranges[ESTIMATED, 0, j], ranges[ESTIMATED, 1, j] = math.inf, 0.0
+    _stretch(problem, problem.points[MODE])
+    return _NONE
+
+
+@entry
+def _cover(handle: Handle, point: Vector) -> None:
+    _stretch(handle[0], point)
+
+
+@entry
+def _frame(handle: Handle, wide: bool) -> int:
+    problem = handle[0]
+    ranges, slack = problem.ranges, _WIDE if wide else 1.0
+    for j in range(problem.decision_count):
+        low, high = ranges[ALLOWED, 0, j], ranges[ALLOWED, 1, j]
+        least, most = ranges[ESTIMATED, 0, j], ranges[ESTIMATED, 1, j]
+        open_above = ranges[ASKED, 1, j] == math.inf
+        if problem.kind[j] == COUNT and open_above and not wide:
+            high = min(high, most)
+        elif problem.kind[j] == AMOUNT:
+            if open_above:
+                high = min(high, max(most, low * _LEAST_RATIO) * slack)
+            if ranges[ASKED, 0, j] == 0:
+                low = max(low, min(least, high / _LEAST_RATIO) / slack)
+            if not 0 < low <= high < math.inf:
+                return j
+        problem.lower[j], problem.upper[j] = low, high
+    return _NONE
 
 
 class SearchRanges:
@@ -21,65 +75,47 @@ class SearchRanges:
 
     def __init__(self, problem: Problem, asked: Mapping[str, Range], limits: Limits) -> None:
         self._problem, self._asked = problem, asked
-        self._feasible = problem.model.feasible(problem.low, problem.high, asked)
-        self._allowed: dict[str, Range] = {}
-        for decision in problem.model.decisions:
-            name, counted = decision.name, decision.kind == "count"
-            low, high = self._feasible.setdefault(name, _ANY_COUNT if counted else _UNBOUNDED)
-            if name in asked:
-                low, high = max(low, asked[name][0]), min(high, asked[name][1])
-            if counted and low > limits.max_orders:
-                raise InfeasibleError(f"{name} must be at least {low:,.0f}, above {limits.named('max_orders')}.")
-            self._allowed[name] = (low, min(high, float(limits.max_orders)) if counted else high)
-        self._estimate = problem.model.estimate(problem.mode, self._allowed)
+        model, table = problem.model, problem.ranges
+        self._feasible = model.feasible(problem.low, problem.high, asked)
+        table[:, 0], table[:, 1] = _UNBOUNDED
+        for kind, ranges in ((FEASIBLE, self._feasible), (ASKED, asked)):
+            for name, (low, high) in ranges.items():
+                j = model.decision_index[name]
+                table[kind, 0, j], table[kind, 1, j] = low, high
+        if (j := _allow(problem.handle, float(limits.max_orders))) != _NONE:
+            name, fewest = model.decisions[j].name, table[: ASKED + 1, 0, j].max()
+            raise InfeasibleError(f"{name} must be at least {fewest:,.0f}, above {limits.named('max_orders')}.")
 
-    def cover(self, point: Sequence[float]) -> None:
+    def cover(self, point: Vector) -> None:
         """Stretch the estimates to hold those for other parameter values too."""
-        model = self._problem.model
-        for name, (low, high) in model.estimate(model.inputs._make(point), self._allowed).items():
-            self._estimate[name] = (min(low, self._estimate[name][0]), max(high, self._estimate[name][1]))
+        _cover(self._problem.handle, point)
 
-    def box(self, wide: bool) -> Box:
-        lower, upper = [], []
-        for decision in self._problem.model.decisions:
-            name = decision.name
-            low, high = self._allowed[name]
-            given_low, given_high = self._asked.get(name, _UNBOUNDED)
-            if decision.kind == "count" and not wide and given_high == math.inf:
-                high = min(high, self._estimate[name][1])
-            elif decision.kind == "amount":
-                slack = _WIDE if wide else 1.0
-                least, most = self._estimate[name]
-                if given_high == math.inf:
-                    high = min(high, max(most, low * _LEAST_RATIO) * slack)
-                if given_low == 0:
-                    low = max(low, min(least, high / _LEAST_RATIO) / slack)
-                if not 0 < low <= high < math.inf:
-                    raise OverflowError(f"the best {name} is too large or too small to compute")
-            lower.append(low)
-            upper.append(high)
-        return lower, upper
+    def confine(self, wide: bool) -> None:
+        """Make these the problem's bounds."""
+        if (j := _frame(self._problem.handle, wide)) != _NONE:
+            name = self._problem.model.decisions[j].name
+            raise OverflowError(f"the best {name} is too large or too small to compute")
 
     def bounds_reached(self, plan: list[float]) -> Iterator[tuple[str, float]]:
         """Each decision that a search bound holds back, with the bound. A physical constraint is no such bound."""
         problem = self._problem
-        for j, decision in enumerate(problem.model.decisions):
-            given = self._asked.get(decision.name, _UNBOUNDED)
-            for bound in (problem.lower[j], problem.upper[j]):
-                if abs(plan[j] - bound) > _NEAR * plan[j] or given[0] == given[1]:
-                    continue
-                if bound in self._feasible[decision.name] or (decision.kind == "count" and plan[j] != bound):
-                    continue
-                if self._holds_back(plan, j, bound):
-                    yield decision.name, bound
+        for j, (here, low, high) in enumerate(zip(plan, problem.lower, problem.upper, strict=True)):
+            if low < here * (1 - _NEAR) and here * (1 + _NEAR) < high:
+                continue
+            for bound in (low, high):
+                if abs(here - bound) <= _NEAR * here and self._holds_back(plan, j, bound):
+                    yield problem.model.decisions[j].name, bound
                     break
 
     def _holds_back(self, plan: list[float], j: int, bound: float) -> bool:
         """A heuristic may stop just short of a bound; it counts as reached if the bound itself is no worse."""
-        problem = self._problem
+        problem, decision = self._problem, self._problem.model.decisions[j]
+        least, most = self._asked.get(decision.name, _UNBOUNDED)
+        if least == most or bound in self._feasible.get(decision.name, _UNBOUNDED):
+            return False
+        if decision.kind == "count":
+            return plan[j] == bound > 1
         reached = problem.rank_of(plan)
-        if problem.model.decisions[j].kind == "dependent" and not (
-            problem.record["least"][j] < bound < problem.record["most"][j]
-        ):
+        if decision.kind == "dependent" and not problem.record["least"][j] < bound < problem.record["most"][j]:
             return False
         return math.isclose(plan[j], bound) or problem.rank_of([*plan[:j], bound, *plan[j + 1 :]]) >= reached

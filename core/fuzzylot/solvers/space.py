@@ -140,8 +140,17 @@ def trial_in_lane(problem: Record, positions: Vector, lane: int) -> float:
 
 
 @entry
-def visit(handle: Handle, position: Vector, ranked: bool) -> float:
-    """Go to `position`, and rank the plan there without keeping it."""
+def go_to(handle: Handle, position: Vector) -> None:
+    decode(handle[0], position)
+
+
+@entry
+def settle_and_rank(handle: Handle) -> float:
+    """Move the dependent decisions of `problem.plan` into their windows, and rank it without keeping it."""
     problem = handle[0]
-    decode(problem, position)
-    return rank(problem) if ranked else 0.0
+    if problem.window:
+        _open_windows(problem, problem.window, problem.plan, problem.least, problem.most)
+        for j in range(problem.decision_count):
+            if problem.kind[j] == DEPENDENT:
+                problem.plan[j] = _clipped(problem.plan[j], problem.least[j], problem.most[j])
+    return rank(problem)

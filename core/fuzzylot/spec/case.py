@@ -75,7 +75,8 @@ def case_at(spec: Spec, index: int) -> Case:
             _vary(spec, values, axis, step, faults)
     if not faults and (item or spec.items or spec.sweep.axes):
         faults += _disagreements(spec, values, criterion)
-        faults += decision_faults(model, values, fixed, bounds) + calendar_faults(calendar)
+        if fixed or bounds or calendar:
+            faults += decision_faults(model, values, fixed, bounds) + calendar_faults(calendar)
     if faults:
         raise SpecError(faults)
 
@@ -99,5 +100,5 @@ def _vary(spec: Spec, values: dict[str, Value], axis: Axis, step: float, faults:
 
 def _disagreements(spec: Spec, values: Mapping[str, Value], criterion: Criterion) -> list[Fault]:
     model = spec.model
-    faults = inputs.missing_parameters(model, values) + inputs.broken_rules(model, values)
-    return faults + criterion_faults(model, criterion, spec.options, values)
+    missing = inputs.missing_parameters(model, values) if len(values) < len(model.parameters) else []
+    return missing + inputs.broken_rules(model, values) + criterion_faults(model, criterion, spec.options, values)

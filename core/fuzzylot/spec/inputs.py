@@ -6,7 +6,7 @@ from typing import Any
 
 from fuzzylot.faults import Fault, describe, pointer, unknown
 from fuzzylot.fields import Number, Section, entries, read_section
-from fuzzylot.fuzzy.numbers import RANDOM_KINDS, Value, parse_value
+from fuzzylot.fuzzy.numbers import RANDOM_KINDS, Value, parse_value, plain_value
 from fuzzylot.limits import Limits
 from fuzzylot.models.base import Decision, Model, Parameter
 
@@ -37,6 +37,9 @@ def read_parameters(model: Model, raw: Any, faults: list[Fault], limits: Limits)
     values: dict[str, Value] = {}
     for name, given in entries(raw, ("parameters",), faults).items():
         if parameter := model.parameter_named.get(name):
+            if plain := plain_value(given, *parameter.plain_range, getattr(limits, parameter.limit)):
+                values[name] = plain
+                continue
             try:
                 value = parse_value(given)
                 message = value_fault(parameter, value, limits)

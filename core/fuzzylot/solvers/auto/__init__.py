@@ -9,10 +9,10 @@ from fuzzylot.solvers.problem import Problem
 
 
 def _search(problem: Problem, options: SolverOptions) -> str:
-    model, free = problem.model, problem.free
+    model = problem.model
     if model.optimum and not problem.terms:
         problem.best_plan[:] = crisp_optimum(problem, problem.points[MODE])
-    elif len(free) <= 2 and all(model.decisions[j].kind != "count" for j in free):
+    elif len(free := problem.free) <= 2 and all(model.decisions[j].kind != "count" for j in free):
         scan(problem)
     else:
         CountWalk(problem).run()
