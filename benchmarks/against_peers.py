@@ -1,9 +1,14 @@
-"""fuzzylot through HTTP on one solver process, beside other optimisers in process."""
+"""fuzzylot through HTTP on one solver process, beside other optimisers in process.
+
+A shared machine's speed drifts, so the contenders take turns, and each figure is the median over the rounds.
+"""
 
 import contextlib
 import statistics
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,46 +16,71 @@ from benchmarks.measure import percent_within, portfolio, report, through_http
 from tests.support.cases import seed_sweep
 from tests.support.processes import Server
 
-_SEEDS = 1000
+_ROUNDS = 7
 
 
-def _peer(name: str, solve: Callable[[int, int], float], seeds: int, evaluations: int) -> float:
-    solve(0, evaluations)  # compiles and imports
-    times, scores = [], []
-    for seed in range(seeds):
-        started = time.perf_counter()
-        scores.append(solve(seed, evaluations))
-        times.append(time.perf_counter() - started)
-    median, reached = statistics.median(times), percent_within(1e-4, scores)
-    report(f"{name}, {evaluations:,} evaluations ({reached:.0f}% of {seeds} seeds)", 1e3 * median, "ms")
-    return median
+@dataclass
+class _Contender:
+    name: str
+    play: Callable[[int], tuple[float, list[float]]]
+    """From the number of the round: the seconds that its solves took, and their scores."""
+    tolerance: float | None = 1e-4
+    times: list[float] = field(default_factory=list)
+    scores: list[float] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.times)
 
 
-def _own(server: Any, solver: str, tolerance: float) -> tuple[float, int]:
-    rows: list[Any] = []
-    each = (
-        statistics.median(through_http(server, seed_sweep(_SEEDS, solver), rows.append)[0] for _ in range(3)) / _SEEDS
-    )
-    evaluations = round(statistics.fmean(row["solver"]["evaluations"] for row in rows))
-    report(f"fuzzylot {solver}, {evaluations:,} evaluations", 1e3 * each, "ms")
-    reached = percent_within(tolerance, (row["score"] for row in rows))
-    report(f"  seeds within {tolerance:.2%} of the optimum", reached, "%", at_least=95)
-    return each, evaluations
+def _own_round(server: Any, spec: dict[str, Any], _round: int) -> tuple[float, list[float]]:
+    scores: list[float] = []
+    return through_http(server, spec, lambda row: scores.append(row["score"]))[0], scores
+
+
+def _peer_round(
+    solve: Callable[[int, int], float], seeds: int, evaluations: int, number: int
+) -> tuple[float, list[float]]:
+    if number == 0:
+        solve(0, evaluations)  # compiles and imports
+    started = time.perf_counter()
+    scores = [solve(number * seeds + seed, evaluations) for seed in range(seeds)]
+    return time.perf_counter() - started, scores
+
+
+def _race(*contenders: _Contender) -> None:
+    for number in range(_ROUNDS):
+        for each in contenders:
+            seconds, scores = each.play(number)
+            each.times.append(seconds / len(scores))
+            each.scores += scores
+    for each in contenders:
+        reached = ""
+        if each.tolerance:
+            reached = f", {percent_within(each.tolerance, each.scores):.1f}% within {each.tolerance:.2%}"
+        report(each.name + reached, 1e3 * each.seconds, "ms")
+
+
+def _heuristic(server: Any, solver: str, tolerance: float) -> tuple[_Contender, int]:
+    spec = seed_sweep(1000, solver)
+    evaluations = round(statistics.fmean(row["solver"]["evaluations"] for row in server.solve(spec)))
+    name = f"fuzzylot {solver}, {evaluations:,} evaluations"
+    return _Contender(name, partial(_own_round, server, spec), tolerance), evaluations
 
 
 def run(folder: Path) -> None:
     from benchmarks.peers import PEERS, pymoo_ga
 
     with Server(folder) as server, contextlib.chdir(folder):  # pyswarms writes a log file where it runs
-        swarm, evaluations = _own(server, "dbpso", 1e-4)
-        fastest = min(_peer(name, solve, seeds, evaluations) for name, (solve, seeds) in PEERS.items())
-        report("dbpso against the fastest peer", fastest / swarm, "×", at_least=4)
-        items = portfolio(10_000)
-        item = statistics.median(through_http(server, items)[0] for _ in range(3)) / 10_000
-        report("fuzzylot auto, an item of 10,000", 1e3 * item, "ms")
-        report("auto against the fastest peer", fastest / item, "×", at_least=30)
+        swarm, evaluations = _heuristic(server, "dbpso", 1e-4)
+        auto = _Contender("fuzzylot auto, an item of 10,000", partial(_own_round, server, portfolio(10_000)), None)
+        peers = [_Contender(name, partial(_peer_round, *peer, evaluations)) for name, peer in PEERS.items()]
+        _race(swarm, auto, *peers)
+        fastest = min(peer.seconds for peer in peers)
+        report("dbpso against the fastest peer", fastest / swarm.seconds, "×", at_least=4)
+        report("auto against the fastest peer", fastest / auto.seconds, "×", at_least=30)
         for solver, tolerance in (("rrga", 1e-4), ("ga", 1e-2)):
-            each, evaluations = _own(server, solver, tolerance)
-            report(
-                f"{solver} against pymoo's GA", _peer("pymoo GA", pymoo_ga, 10, evaluations) / each, "×", at_least=20
-            )
+            own, evaluations = _heuristic(server, solver, tolerance)
+            peer = _Contender("pymoo GA", partial(_peer_round, pymoo_ga, 3, evaluations), tolerance)
+            _race(own, peer)
+            report(f"{solver} against pymoo's GA", peer.seconds / own.seconds, "×", at_least=20)

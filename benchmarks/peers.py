@@ -76,11 +76,11 @@ def pymoo_ga(seed: int, evaluations: int) -> float:
     return _pymoo(GA(pop_size=_POPULATION, eliminate_duplicates=False), seed, evaluations)
 
 
-# With how many seeds to run each; the slow ones get fewer.
+# With how many seeds to run each in a round, which then takes it about two seconds.
 PEERS: dict[str, tuple[Callable[[int, int], float], int]] = {
+    "pygmo generational PSO, batched": (lambda seed, evaluations: _pygmo(seed, evaluations, batched=True), 300),
     "pygmo PSO": (lambda seed, evaluations: _pygmo(seed, evaluations, batched=False), 100),
-    "pygmo generational PSO, batched": (lambda seed, evaluations: _pygmo(seed, evaluations, batched=True), 100),
     "pyswarms": (_pyswarms, 100),
-    "SciPy differential evolution": (_scipy, 40),
-    "pymoo PSO": (_pymoo_pso, 10),
+    "SciPy differential evolution": (_scipy, 20),
+    "pymoo PSO": (_pymoo_pso, 3),
 }

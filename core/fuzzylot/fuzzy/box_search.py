@@ -49,16 +49,20 @@ def _height(problem: Record) -> float:
 
 
 @helper
-def _along_heading(distance: float, context: tuple[Record, int, int]) -> float:
-    """Move one parameter to `distance`, or with axis −1 all of them that far along the heading."""
-    problem, count, axis = context
-    if axis >= 0:
-        problem.point[axis] = distance
-    else:
-        for slot in range(count):
-            j = problem.searched[slot]
-            moved = problem.origin[j] + distance * problem.heading[j]
-            problem.point[j] = min(max(moved, problem.box_low[j]), problem.box_high[j])
+def _along_axis(place: float, context: tuple[Record, int, float]) -> float:
+    """Move one parameter. The height at which it started is known, unless it is −infinity."""
+    problem, j, start_height = context
+    problem.point[j] = place
+    return start_height if place == problem.origin[j] and start_height > -math.inf else _height(problem)
+
+
+@helper
+def _along_heading(distance: float, context: tuple[Record, int]) -> float:
+    problem, count = context
+    for slot in range(count):
+        j = problem.searched[slot]
+        moved = problem.origin[j] + distance * problem.heading[j]
+        problem.point[j] = min(max(moved, problem.box_low[j]), problem.box_high[j])
     return _height(problem)
 
 
@@ -78,9 +82,19 @@ def _follow_ridge(problem: Record, count: int, height: float) -> float:
             moving += 1
     if moving < 2:
         return height
-    context = (problem, count, any_int(-1))
+    context = (problem, count)
     distance, found = highest(_along_heading, context, 0.0, reach, any_int(_CELLS), _PRECISION)
     return _along_heading(distance if found > height else 0.0, context)
+
+
+@inlined
+def _in_line_with_record(problem: Record, count: int, axis: int) -> bool:
+    """Then a search along `axis` would repeat the one that confirmed the record."""
+    for slot in range(count):
+        j = problem.searched[slot]
+        if j != axis and problem.point[j] != problem.extreme_point[j]:
+            return False
+    return True
 
 
 @helper
@@ -89,9 +103,11 @@ def _ascend(problem: Record, count: int, height: float, record: float) -> float:
     settled = 0
     for step in range(_MAX_SWEEPS * count):
         j = problem.searched[step % count]
+        if record > -math.inf and _in_line_with_record(problem, count, j):
+            break
         problem.origin[j] = start = problem.point[j]
         low, high = problem.box_low[j], problem.box_high[j]
-        place, found = highest(_along_heading, (problem, count, j), low, high, any_int(_CELLS), _PRECISION)
+        place, found = highest(_along_axis, (problem, j, height), low, high, any_int(_CELLS), _PRECISION)
         settled = 1 if found > height + _NEGLIGIBLE * abs(found) else settled + 1
         problem.point[j] = place if found > height else start
         height = max(height, found)

@@ -16,7 +16,7 @@ from fuzzylot.models.season import FALLING, FLAT, RISING, Economics, course, pha
 from fuzzylot.models.season_ranges import first_cycle_window
 
 _CELLS = 6
-_PRECISION = 2e-8
+_PRECISION = 1e-6  # of the first cycle's range; the profit is then right to about its square
 _RUNG = 1.4  # the ratio between the order counts that are tried first
 
 # One phase's task: the economics, the parameters, the phase, its markups (least, trial, most), the ranges of its first

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper
-from fuzzylot.compiled.layout import ALLOWED, AMOUNT, ASKED, COUNT, ESTIMATED, FEASIBLE, MODE
+from fuzzylot.compiled.layout import ALLOWED, AMOUNT, ASKED, COUNT, ESTIMATED, FEASIBLE, MODE, PROBLEM
 from fuzzylot.limits import Limits
 from fuzzylot.models.base import InfeasibleError, Range
 from fuzzylot.solvers.problem import Problem
@@ -13,6 +15,7 @@ _WIDE = 1e6  # how far beyond the textbook range `auto` looks
 _LEAST_RATIO = 4  # of a range that has only one end given
 _NEAR = 0.05
 _UNBOUNDED = (0.0, math.inf)
+_NO_RANGES = np.zeros(PROBLEM["ranges"].shape) + np.reshape(_UNBOUNDED, (2, 1))
 _NONE = -1  # in place of a decision at fault
 
 
@@ -77,7 +80,7 @@ class SearchRanges:
         self._problem, self._asked = problem, asked
         model, table = problem.model, problem.ranges
         self._feasible = model.feasible(problem.low, problem.high, asked)
-        table[:, 0], table[:, 1] = _UNBOUNDED
+        table[:] = _NO_RANGES
         for kind, ranges in ((FEASIBLE, self._feasible), (ASKED, asked)):
             for name, (low, high) in ranges.items():
                 j = model.decision_index[name]

@@ -30,7 +30,10 @@ def reply(schema: str, description: str) -> dict[str, Any]:
 
 
 def download(media_type: str, description: str) -> dict[str, Any]:
-    return {"description": description, "content": {media_type: {"schema": {"type": "string", "format": "binary"}}}}
+    # Some generators drop a reply whose media type they do not know, so a workbook is also declared as plain bytes.
+    media_types = (media_type, "application/octet-stream") if media_type == XLSX else (media_type,)
+    content = {each: {"schema": {"type": "string", "format": "binary"}} for each in media_types}
+    return {"description": description, "content": content}
 
 
 def errors(*statuses: int) -> Responses:
