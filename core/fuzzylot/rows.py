@@ -127,7 +127,7 @@ def _check_dates(problem: Problem, case: Case, row: Row) -> None:
 
 def _warnings(spec: Spec, outcome: Outcome, mode: float) -> list[dict[str, str]]:
     found = [
-        ("at_bound", f"{name} rests on its search bound of {bound:.6g}; wider bounds may give a better plan.")
+        ("at_bound", f"{name} is held back by its search bound of {bound:.6g}; wider bounds may give a better plan.")
         for name, bound in outcome.at_bounds
     ]
     if spec.model.sense == "maximize" and min(mode, outcome.score) < 0:

@@ -36,7 +36,7 @@ def signed_end(problem: Record, figure: int, sign: float, level: float) -> float
         mode = evaluate(problem, problem.points[MODE])
         call(problem.own_ends, (problem, problem.points[MODE], problem.plan))
         end = max(sign * mode, max(sign * problem.figures[0], sign * problem.figures[1]))
-        return between(end, sign * mode, level)
+        return float(between(end, sign * mode, level))
     total = weights = 0.0
     for node in range(moment_count(problem, level)):
         shrink, weight = shrink_and_weight(problem, level, node)

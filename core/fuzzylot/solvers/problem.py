@@ -1,5 +1,6 @@
 """Python's handle on the record that compiled code works on. One is reused for all the rows of a job."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, cast
@@ -47,13 +48,28 @@ def _find_deciding_point(handle: Handle, term: int) -> None:
     extreme(problem, any_int(OBJECTIVE), problem.term_side[term] * problem.sense, level, shrink)
 
 
+@functools.cache
+def _blank(model: Model) -> bytes:
+    """The record with only what the model settles."""
+    handle = np.zeros(1, PROBLEM)
+    record = handle[0]
+    for name, kernel in {**model.kernels, "extreme": EXTREME, "rank": RANK_BY_CUTS}.items():
+        record[name] = kernel.address
+    record["sense"] = 1.0 if model.sense == "maximize" else -1.0
+    record["parameter_count"], record["decision_count"] = len(model.inputs._fields), len(model.decisions)
+    record["effect"][: len(model.parameters)] = [parameter.effect for parameter in model.parameters]
+    record["kind"][: len(model.decisions)] = [_KINDS[decision.kind] for decision in model.decisions]
+    record["horizon_decision"] = model.decision_index.get(model.horizon[0], -1)
+    return handle.tobytes()
+
+
 class Problem:
     def __init__(self, model: Model, watch: Watch) -> None:
         self.model, self.watch = model, watch
-        self.handle = np.zeros(1, PROBLEM)
+        self.handle = np.frombuffer(bytearray(_blank(model)), PROBLEM)
         self.record: Any = self.handle[0]
         self.terms: Sequence[Term] = ()
-        self.sense = 1.0 if model.sense == "maximize" else -1.0
+        self.sense = float(self.record["sense"])
 
         record, inputs, decisions = self.record, len(model.inputs._fields), len(model.decisions)
         self.points: Vector = record["points"][:, :inputs]
@@ -62,13 +78,7 @@ class Problem:
         self.ranges: Vector = record["ranges"]
         self.figures: Vector = record["figures"][: len(model.breakdown)]
         self._lower, self._upper = record["lower"][:decisions], record["upper"][:decisions]
-        for name, kernel in model.kernels.items():
-            record[name] = kernel.address
-        record["extreme"], record["rank"], record["poll"] = EXTREME.address, RANK_BY_CUTS.address, watch.address
-        record["sense"], record["parameter_count"], record["decision_count"] = self.sense, inputs, decisions
-        record["effect"][: len(model.parameters)] = [parameter.effect for parameter in model.parameters]
-        record["kind"][:decisions] = [_KINDS[decision.kind] for decision in model.decisions]
-        record["horizon_decision"] = model.decision_index.get(model.horizon[0], -1)
+        record["poll"] = watch.address
 
     def load(self, values: Sequence[Value], seed: int, own_ends: bool) -> None:
         """Take a row's parameters and options, in the order of `model.inputs`."""

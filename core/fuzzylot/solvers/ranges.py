@@ -103,15 +103,17 @@ class SearchRanges:
         """Each decision that a search bound holds back, with the bound. A physical constraint is no such bound."""
         problem = self._problem
         for j, (here, low, high) in enumerate(zip(plan, problem.lower, problem.upper, strict=True)):
-            if low < here * (1 - _NEAR) and here * (1 + _NEAR) < high:
+            # A heuristic may stop well short of a bound, so the user's own are tried from any distance.
+            name = problem.model.decisions[j].name
+            if low < here * (1 - _NEAR) and here * (1 + _NEAR) < high and name not in self._asked:
                 continue
             for bound in (low, high):
-                if abs(here - bound) <= _NEAR * here and self._holds_back(plan, j, bound):
-                    yield problem.model.decisions[j].name, bound
+                if self._holds_back(plan, j, bound):
+                    yield name, bound
                     break
 
     def _holds_back(self, plan: list[float], j: int, bound: float) -> bool:
-        """A heuristic may stop just short of a bound; it counts as reached if the bound itself is no worse."""
+        """Whether the plan is on the bound, or would be better there."""
         problem, decision = self._problem, self._problem.model.decisions[j]
         least, most = self._asked.get(decision.name, _UNBOUNDED)
         if least == most or bound in self._feasible.get(decision.name, _UNBOUNDED):
@@ -121,4 +123,4 @@ class SearchRanges:
         reached = problem.rank_of(plan)
         if decision.kind == "dependent" and not problem.record["least"][j] < bound < problem.record["most"][j]:
             return False
-        return math.isclose(plan[j], bound) or problem.rank_of([*plan[:j], bound, *plan[j + 1 :]]) >= reached
+        return math.isclose(plan[j], bound) or problem.rank_of([*plan[:j], bound, *plan[j + 1 :]]) > reached
