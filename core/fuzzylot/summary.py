@@ -15,7 +15,8 @@ def sentences(spec: Spec, row: Row) -> list[str]:
     model, schedule, objective = spec.model, row["schedule"], row["objective"]
     said = [model.advice(plan_of(spec, row), schedule).replace("{time}", time_unit(spec) + "s")]
     if "order_date" in (first := schedule[0]):
-        said.append(f"Place the first order on {first['order_date']}, to arrive on {first['arrival_date']}.")
+        arrival = "" if first["arrival_date"] == first["order_date"] else f", to arrive on {first['arrival_date']}"
+        said.append(f"Place the first order on {first['order_date']}{arrival}.")
     amount = money(objective["mode"]) + (f" per {time_unit(spec)}" if model.objective.unit.endswith("/time") else "")
     if objective["low"] == objective["high"]:
         said.append(f"The {model.objective.name} is {amount}.")

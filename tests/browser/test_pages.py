@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -126,3 +127,13 @@ def test_no_page_is_wider_than_a_phone(page, server):
     for path in ("/", f"/jobs/{server.finished(server.submit(example('potatoes-order-counts')))['id']}"):
         page.goto(server.url + path)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("width", [375, 1200])
+def test_no_two_boxes_of_the_form_overlap(page, server, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    page.goto(server.url)
+    line = page.locator("[data-pointer='/parameters/flat_duration']").locator("input, select")
+    expect(line).to_have_count(4)
+    for left, right in pairwise(box.bounding_box() for box in line.all()):
+        assert left["x"] + left["width"] <= right["x"]
