@@ -8,26 +8,32 @@ from llvmlite import ir
 from numba.extending import intrinsic, overload
 
 from fuzzylot.compiled.jit import inlined
-from fuzzylot.compiled.lanes import DOUBLES, LANES, WIDTH, Lanes, where
-
-_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+from fuzzylot.compiled.lanes import Lanes, LaneType, lanewise, where
 
 
-def _power_of_two_typing(_typing: Any, exponent: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        biased = builder.bitcast(builder.fadd(values[0], DOUBLES([2.0**52 + 1023] * WIDTH)), _BITS)
-        return builder.bitcast(builder.shl(biased, _BITS([52] * WIDTH)), DOUBLES)
-
-    return LANES(exponent), generate
+def _filled(kind: Any, number: float) -> Any:
+    return kind([number] * kind.count)
 
 
-def _exponent_typing(_typing: Any, number: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        biased = builder.lshr(builder.bitcast(values[0], _BITS), _BITS([52] * WIDTH))
-        shifted = builder.bitcast(builder.or_(biased, _BITS([0x433 << 52] * WIDTH)), DOUBLES)  # 2^52 + biased
-        return builder.fsub(shifted, DOUBLES([2.0**52 + 1023] * WIDTH))
+def _build_power_of_two(builder: Any, exponent: Any) -> Any:
+    doubles, bits = exponent.type, ir.VectorType(ir.IntType(64), exponent.type.count)
+    biased = builder.bitcast(builder.fadd(exponent, _filled(doubles, 2.0**52 + 1023)), bits)
+    return builder.bitcast(builder.shl(biased, _filled(bits, 52)), doubles)
 
-    return LANES(number), generate
+
+def _build_exponent(builder: Any, number: Any) -> Any:
+    doubles, bits = number.type, ir.VectorType(ir.IntType(64), number.type.count)
+    biased = builder.lshr(builder.bitcast(number, bits), _filled(bits, 52))
+    shifted = builder.bitcast(builder.or_(biased, _filled(bits, 0x433 << 52)), doubles)  # 2^52 + biased
+    return builder.fsub(shifted, _filled(doubles, 2.0**52 + 1023))
+
+
+def _power_of_two_typing(_typing: Any, lanes: Any) -> Any:
+    return lanes(lanes), lanewise(_build_power_of_two)
+
+
+def _exponent_typing(_typing: Any, lanes: Any) -> Any:
+    return lanes(lanes), lanewise(_build_exponent)
 
 
 _power_of_two: Callable[[Lanes], Lanes] = intrinsic(_power_of_two_typing)
@@ -67,7 +73,7 @@ def _log(x: Lanes) -> Lanes:
 
 def _overload(function: Callable[[float], float], for_lanes: Callable[[Lanes], Lanes]) -> None:
     options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
-    overload(function, jit_options=options)(lambda x: (lambda x: for_lanes(x)) if x == LANES else None)
+    overload(function, jit_options=options)(lambda x: (lambda x: for_lanes(x)) if isinstance(x, LaneType) else None)
 
 
 _overload(math.exp, _exp)

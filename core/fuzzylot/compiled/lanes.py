@@ -4,6 +4,7 @@ Lanes take +, −, ×, /, <, ==, `min`, `max`, `np.floor`, `math.exp`, `math.log
 of these runs unchanged on plain floats, compiled or not. LLVM turns lanes into whatever vector instructions there are.
 """
 
+import functools
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -20,61 +21,92 @@ Lanes = Any
 """Lanes or a float."""
 WIDTH = 8
 
-DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_INDEXES = ir.VectorType(ir.IntType(32), WIDTH)
+
+class LaneType(types.Type):  # type: ignore[misc]
+    """Numbers, or a mask of truth values, held in one or more parts that are each an LLVM vector."""
+
+    def __init__(self, parts: int, mask: bool = False) -> None:
+        self.parts, self.mask = parts, mask
+        super().__init__(f"{'mask' if mask else 'lanes'} in {parts}")
+
+    @property
+    def part(self) -> Any:
+        return ir.VectorType(ir.IntType(1) if self.mask else ir.DoubleType(), WIDTH // self.parts)
 
 
-class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+@register_model(LaneType)
+class _LaneModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: LaneType) -> None:
+        super().__init__(manager, kind, ir.ArrayType(kind.part, kind.parts))
 
 
-LANES, _MASK = _VectorType("lanes"), _VectorType("lane mask")
+# Long runs of work, on tables of plans, gain from 512-bit instructions. Short bursts of them, on the cycles of one
+# plan, slow the Python in between by more than they save.
+_WHOLE, _HALVED = LaneType(1), LaneType(2)
 
 
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, DOUBLES if kind == LANES else ir.VectorType(ir.IntType(1), WIDTH))
+def _parts(builder: Any, lanes: Any) -> list[Any]:
+    return [builder.extract_value(lanes, part) for part in range(lanes.type.count)]
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == LANES:
-        return value
-    one = builder.insert_element(DOUBLES(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0))
-    return builder.shuffle_vector(one, one, _INDEXES([0] * WIDTH))
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(order))(order))
 
 
-def _define(operations: tuple[Callable[..., Any], ...], result: Any, build: Callable[..., Any]) -> None:
+def _spread(context: Any, builder: Any, value: Any, kind: Any, like: LaneType) -> list[Any]:
+    """The parts of lanes, or a number or truth value for each part."""
+    if isinstance(kind, LaneType):
+        return _parts(builder, value)
+    if isinstance(kind, types.Boolean):
+        return [value] * like.parts
+    vector = LaneType(like.parts).part
+    one = builder.insert_element(vector(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0))
+    return [_shuffled(builder, one, [0] * vector.count)] * like.parts
+
+
+def lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
+    """The lowering of a call, from `build(builder, *vectors)`."""
+
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return build(builder, *(_spread(context, builder, *each) for each in zip(values, signature.args, strict=True)))
+        like = signature.return_type
+        operands = (_spread(context, builder, *each, like) for each in zip(values, signature.args, strict=True))
+        return cgutils.pack_array(builder, [build(builder, *vectors) for vectors in zip(*operands, strict=True)])
 
-    for operation in operations:
-        type_callable(operation)(lambda _: lambda a, b: result if LANES in (a, b) else None)
-        for operands in ((_VectorType, _VectorType), (_VectorType, types.Number), (types.Number, _VectorType)):
-            lower_builtin(operation, *operands)(lower)
+    return lower
+
+
+def _result(*kinds: Any, mask: bool = False) -> LaneType | None:
+    parts = {kind.parts for kind in kinds if isinstance(kind, LaneType)}
+    return LaneType(parts.pop(), mask) if len(parts) == 1 else None
+
+
+def _define(operation: Callable[..., Any], build: Callable[..., Any], mask: bool = False) -> None:
+    type_callable(operation)(lambda _: lambda a, b: _result(a, b, mask=mask))
+    for operands in ((LaneType, LaneType), (LaneType, types.Number), (types.Number, LaneType)):
+        lower_builtin(operation, *operands)(lanewise(build))
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), b, a)
 
 
+def _floor(builder: Any, vector: Any) -> Any:
+    kind, name = ir.FunctionType(vector.type, [vector.type]), f"llvm.floor.v{vector.type.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [vector])
+
+
 _FUSED = ("contract",)  # a product and a sum may become one instruction
-_define((operator.add, operator.iadd), LANES, lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
-_define((operator.sub,), LANES, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
-_define((operator.mul,), LANES, lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
-_define((operator.truediv,), LANES, lambda builder, a, b: builder.fdiv(a, b))
-_define((operator.lt,), _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
-_define((operator.eq,), _MASK, lambda builder, a, b: builder.fcmp_ordered("==", a, b))
-_define((min,), LANES, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a))
-_define((max,), LANES, _larger)
-
-type_callable(np.floor)(lambda _: lambda lanes: LANES if lanes == LANES else None)
-
-
-@lower_builtin(np.floor, _VectorType)  # type: ignore[untyped-decorator]
-def _floor(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-    kind = ir.FunctionType(DOUBLES, [DOUBLES])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.floor.v{WIDTH}f64"), values)
+for _sum in (operator.add, operator.iadd):
+    _define(_sum, lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
+_define(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
+_define(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
+_define(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
+_define(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), mask=True)
+_define(operator.eq, lambda builder, a, b: builder.fcmp_ordered("==", a, b), mask=True)
+_define(min, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a))
+_define(max, _larger)
+type_callable(np.floor)(lambda _: lambda lanes: _result(lanes))
+lower_builtin(np.floor, LaneType)(lanewise(_floor))
 
 
 def where(condition: Any, chosen: Lanes, otherwise: Lanes) -> Lanes:
@@ -82,18 +114,14 @@ def where(condition: Any, chosen: Lanes, otherwise: Lanes) -> Lanes:
     return chosen if condition else otherwise
 
 
-@type_callable(where)  # type: ignore[untyped-decorator]
-def _where_type(_context: Any) -> Any:
-    return lambda condition, chosen, otherwise: (
-        LANES if condition == _MASK or LANES in (chosen, otherwise) else types.float64
-    )
+type_callable(where)(lambda _: lambda condition, chosen, other: _result(condition, chosen, other) or types.float64)
 
 
 @lower_builtin(where, types.Any, types.Any, types.Any)  # type: ignore[untyped-decorator]
 def _where(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if isinstance(signature.return_type, LaneType):
+        return lanewise(ir.IRBuilder.select)(context, builder, signature, values)
     sides = zip(values[1:], signature.args[1:], strict=True)
-    if signature.return_type == LANES:
-        return builder.select(values[0], *(_spread(context, builder, *side) for side in sides))
     return builder.select(values[0], *(context.cast(builder, *side, types.float64) for side in sides))
 
 
@@ -107,41 +135,48 @@ def greatest(lanes: Lanes) -> float:
 
 def _define_across(operation: Callable[[Lanes], float], combine: Callable[..., Any]) -> None:
     def lower(_context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        (lanes,) = values
-        if signature.args[0] != LANES:
-            return lanes
-        for distance in (4, 2, 1):
-            partners = _INDEXES([lane ^ distance for lane in range(WIDTH)])
-            lanes = combine(builder, lanes, builder.shuffle_vector(lanes, lanes, partners))
-        return builder.extract_element(lanes, ir.IntType(32)(0))
+        if not isinstance(signature.args[0], LaneType):
+            return values[0]
+        vector = functools.reduce(functools.partial(combine, builder), _parts(builder, values[0]))
+        distance = count = vector.type.count
+        while distance := distance // 2:
+            vector = combine(builder, vector, _shuffled(builder, vector, [lane ^ distance for lane in range(count)]))
+        return builder.extract_element(vector, ir.IntType(32)(0))
 
     type_callable(operation)(lambda _: lambda lanes: types.float64)
     lower_builtin(operation, types.Any)(lower)
 
 
-_define_across(total, lambda builder, a, b: builder.fadd(a, b))
+_define_across(total, ir.IRBuilder.fadd)
 _define_across(greatest, _larger)
 
 
 def _lane_numbers(_typing: Any) -> Any:
-    return LANES(), lambda *_: DOUBLES([float(lane) for lane in range(WIDTH)])
+    halves = [_HALVED.part(half.tolist()) for half in np.split(np.arange(float(WIDTH)), 2)]
+    return _HALVED(), lambda _context, builder, *_: cgutils.pack_array(builder, halves)
 
 
 def _line(context: Any, builder: Any, kind: Any, table: Any, line: Any) -> Any:
     start = context.make_array(kind)(context, builder, table).data
-    return builder.gep(builder.bitcast(start, (DOUBLES if kind.ndim == 2 else ir.DoubleType()).as_pointer()), [line])
+    return builder.gep(builder.bitcast(start, context.get_value_type(_held_in(kind)).as_pointer()), [line])
+
+
+def _held_in(table: Any) -> Any:
+    return _WHOLE if table.ndim == 2 else types.float64
 
 
 def _read(_typing: Any, table: Any, line: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return builder.load(_line(context, builder, table, *values), align=8)
 
-    return (LANES if table.ndim == 2 else types.float64)(table, types.intp), generate
+    return _held_in(table)(table, types.intp), generate
 
 
 def _write(_typing: Any, table: Any, line: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        stored = _spread(context, builder, values[2], value) if table.ndim == 2 else values[2]
+        stored = values[2]
+        if table.ndim == 2:
+            stored = cgutils.pack_array(builder, _spread(context, builder, stored, value, _WHOLE))
         builder.store(stored, _line(context, builder, table, *values[:2]), align=8)
         return context.get_dummy_value()
 
@@ -149,7 +184,7 @@ def _write(_typing: Any, table: Any, line: Any, value: Any) -> Any:
 
 
 lane_numbers: Callable[[], Lanes] = intrinsic(_lane_numbers)
-"""0, 1, … 7."""
+"""0, 1, … 7. They do not mix with the lanes of a table."""
 read: Callable[[Vector, int], Lanes] = intrinsic(_read)
 """A line of a contiguous table that is eight wide, as lanes; or a float of a vector."""
 write: Callable[[Vector, int, Lanes], None] = intrinsic(_write)
@@ -166,5 +201,5 @@ register_model(_LaneRecord)(models.RecordModel)
 
 def lane_record(names: Iterable[str]) -> Any:
     """The type by which a kernel sees the lines of such a table under these names."""
-    fields = [(name, {"type": LANES, "offset": 8 * WIDTH * line}) for line, name in enumerate(names)]
+    fields = [(name, {"type": _WHOLE, "offset": 8 * WIDTH * line}) for line, name in enumerate(names)]
     return _LaneRecord(fields, 8 * WIDTH * len(fields), aligned=False)
