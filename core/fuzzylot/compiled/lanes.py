@@ -5,6 +5,7 @@ of these runs unchanged on plain floats, compiled or not. LLVM turns lanes into 
 """
 
 import functools
+import math
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -20,6 +21,7 @@ from fuzzylot.compiled.jit import Vector
 Lanes = Any
 """Lanes or a float."""
 WIDTH = 8
+_CACHE_LINE = 64
 
 
 class LaneType(types.Type):  # type: ignore[misc]
@@ -188,6 +190,19 @@ lane_numbers: Callable[[], Lanes] = intrinsic(_lane_numbers)
 read: Callable[[Vector, int], Lanes] = intrinsic(_read)
 """A line of a contiguous table that is eight wide, as lanes; or a float of a vector."""
 write: Callable[[Vector, int, Lanes], None] = intrinsic(_write)
+
+
+def aligned_bytes(size: int) -> Any:
+    """Zeros that start on a cache line. Lanes that straddle two are slow to read."""
+    room = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -room.__array_interface__["data"][0] % _CACHE_LINE
+    return room[start : start + size]
+
+
+def lane_tables(*shape: int) -> Vector:
+    """Zeros, with the lanes as one more dimension."""
+    tables: Vector = aligned_bytes(8 * WIDTH * math.prod(shape)).view(np.float64).reshape(*shape, WIDTH)
+    return tables
 
 
 class _LaneRecord(types.Record):  # type: ignore[misc]

@@ -27,6 +27,11 @@ _PER_TERM = (np.float64, (MAX_TERMS,))
 
 PROBLEM = np.dtype(
     [
+        # Scratch for eight plans at once; first, so that it starts on a cache line.
+        ("lane_plans", *_PER_DECISION_AND_LANE),
+        ("lane_least", *_PER_DECISION_AND_LANE),
+        ("lane_most", *_PER_DECISION_AND_LANE),
+        ("screened", np.float64, (WIDTH,)),
         # Addresses of kernels; 0 where there is none.
         ("evaluate", np.intp),
         ("estimate", np.intp),
@@ -85,10 +90,6 @@ PROBLEM = np.dtype(
         ("position", *_PER_DECISION),
         ("least", *_PER_DECISION),
         ("most", *_PER_DECISION),
-        ("lane_plans", *_PER_DECISION_AND_LANE),
-        ("lane_least", *_PER_DECISION_AND_LANE),
-        ("lane_most", *_PER_DECISION_AND_LANE),
-        ("screened", np.float64, (WIDTH,)),
         ("figures", np.float64, (MAX_FIGURES,)),
         ("searched", np.int64, (MAX_PARAMETERS,)),
         ("point", *_PER_PARAMETER),

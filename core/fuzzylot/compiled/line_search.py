@@ -51,10 +51,13 @@ def _climb(
 
 
 @helper
-def highest(curve: Curve, context: Any, low: float, high: float, cells: int, precision: float) -> tuple[float, float]:
+def highest(
+    curve: Curve, context: Any, low: float, high: float, cells: int, precision: float, rival: float = -math.inf
+) -> tuple[float, float]:
     """Where in [low, high] `curve` is highest, and its height. Every peak that a grid of `cells` shows is climbed.
 
-    `precision` is a share of the interval, so the search does not depend on the variable's unit.
+    `precision` is a share of the interval, so the search does not depend on the variable's unit. A peak that is
+    too low to reach `rival`, even at the steeper of its two slopes, keeps its height on the grid.
     """
     best, best_height = low, -math.inf
     before = here = low
@@ -77,6 +80,8 @@ def highest(curve: Curve, context: Any, low: float, high: float, cells: int, pre
                     probe_height,
                     after_height if index == 1 else here_height,
                 )
+            elif 2 * here_height - min(before_height, after_height) < rival:
+                inside = False
             if inside:
                 peak, height = _climb(curve, context, bracket, heights, precision * (high - low))
             if height > best_height:

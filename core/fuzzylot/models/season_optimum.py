@@ -46,15 +46,16 @@ def _margin(first: float, context: tuple[Task, float]) -> float:
 
 
 @helper
-def _with_orders(task: Task, orders: float) -> tuple[float, float, float]:
-    """(profit, orders, first cycle) at the best first cycle."""
+def _with_orders(task: Task, orders: float, rival: float) -> tuple[float, float, float]:
+    """(profit, orders, first cycle) at the best first cycle; only roughly, if that cannot earn as much as `rival`."""
     _, p, phase, _, firsts, durations, life, _ = task
     least = most = course(p, phase)[0]
     if phase != FLAT and orders > 1:
         shortest, longest = first_cycle_window(durations[0], durations[1], orders, life)
         least, most = min(max(firsts[0], shortest), longest), max(min(firsts[1], longest), shortest)
-    first, margin = highest(_margin, (task, orders), least, most, any_int(_CELLS), _PRECISION)
-    return margin - orders * p.order_cost, orders, first
+    fixed_costs = orders * p.order_cost
+    first, margin = highest(_margin, (task, orders), least, most, any_int(_CELLS), _PRECISION, rival + fixed_costs)
+    return margin - fixed_costs, orders, first
 
 
 @helper
@@ -64,7 +65,7 @@ def _summit(task: Task, left: float, best: tuple[float, float, float], right: fl
         here = best[1]
         gap = right - here if right - here > here - left else left - here
         orders = here + math.copysign(max(1.0, np.floor(0.38 * abs(gap))), gap)
-        found = _with_orders(task, orders)
+        found = _with_orders(task, orders, best[0])
         if found[0] > best[0]:
             best = found
             left, right = (here, right) if gap > 0 else (left, here)
@@ -87,13 +88,16 @@ def _ceiling(task: Task) -> float:
 def _best_phase(task: Task, fewest: float, most: float) -> tuple[float, float, float]:
     """(orders, markup, first cycle). Profit can peak twice in n, so every peak on a ladder of counts is climbed."""
     ceiling, order_cost = _ceiling(task), task[1].order_cost
-    best = here = _with_orders(task, fewest)
+    best = here = _with_orders(task, fewest, -math.inf)
     before = (-math.inf, fewest - 1, 0.0)
     while True:
         orders = min(max(here[1] + 1, np.floor(here[1] * _RUNG)), most)
         last = here[1] == most
-        hopeless = ceiling - orders * order_cost < max(best[0], here[0])
-        after = (-math.inf, most + 1 if last else orders, 0.0) if last or hopeless else _with_orders(task, orders)
+        rival = max(best[0], here[0])
+        hopeless = ceiling - orders * order_cost < rival
+        after = (
+            (-math.inf, most + 1 if last else orders, 0.0) if last or hopeless else _with_orders(task, orders, rival)
+        )
         if here[0] > before[0] and here[0] >= after[0]:
             summit = _summit(task, before[1], here, after[1])
             if summit[0] > best[0]:

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, entry, helper, inlined
-from fuzzylot.compiled.lanes import WIDTH, read, where, write
+from fuzzylot.compiled.lanes import WIDTH, lane_tables, read, where, write
 from fuzzylot.compiled.random import fill_with_pairs
 from fuzzylot.fields import Number
 from fuzzylot.solvers.base import Generations, Population, Solver, SolverOptions
@@ -118,8 +118,9 @@ def _fly(handle: Handle, flocks: Vector, tallies: Vector, population: int, gener
 def _search(problem: Problem, options: Options) -> str:
     count, axes = math.ceil(options.population / WIDTH), len(problem.free)
     weights = (options.inertia, options.cognitive, options.social, options.velocity_limit)
-    shared = (np.full(axes, 0.5), np.empty((2, axes, WIDTH)), np.empty((2, axes, WIDTH)), weights)
-    flocks, tallies = np.zeros((count, 3, axes, WIDTH)), np.full((count, 3, WIDTH), -math.inf)
+    shared = (np.full(axes, 0.5), lane_tables(2, axes), lane_tables(2, axes), weights)
+    flocks, tallies = lane_tables(count, 3, axes), lane_tables(count, 3)
+    tallies[:, _OWN_RANK] = -math.inf
     _fly(problem.handle, flocks, tallies, options.population, options.generations, shared)
     return "generations"
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Vector, any_int, entry
+from fuzzylot.compiled.lanes import aligned_bytes
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
 from fuzzylot.compiled.random import scramble
 from fuzzylot.compiled.watch import Watch
@@ -49,8 +50,8 @@ def _find_deciding_point(handle: Handle, term: int) -> None:
 
 
 @functools.cache
-def _blank(model: Model) -> bytes:
-    """The record with only what the model settles."""
+def _blank(model: Model) -> Any:
+    """The bytes of a record with only what the model settles."""
     handle = np.zeros(1, PROBLEM)
     record = handle[0]
     for name, kernel in {**model.kernels, "extreme": EXTREME, "rank": RANK_BY_CUTS}.items():
@@ -60,13 +61,15 @@ def _blank(model: Model) -> bytes:
     record["effect"][: len(model.parameters)] = [parameter.effect for parameter in model.parameters]
     record["kind"][: len(model.decisions)] = [_KINDS[decision.kind] for decision in model.decisions]
     record["horizon_decision"] = model.decision_index.get(model.horizon[0], -1)
-    return handle.tobytes()
+    return handle.view(np.uint8)
 
 
 class Problem:
     def __init__(self, model: Model, watch: Watch) -> None:
         self.model, self.watch = model, watch
-        self.handle = np.frombuffer(bytearray(_blank(model)), PROBLEM)
+        room = aligned_bytes(PROBLEM.itemsize)
+        room[:] = _blank(model)
+        self.handle: Handle = np.frombuffer(room, PROBLEM)
         self.record: Any = self.handle[0]
         self.terms: Sequence[Term] = ()
         self.sense = float(self.record["sense"])
