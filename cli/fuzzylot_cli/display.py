@@ -59,11 +59,15 @@ def show_rows(spec: Spec, rows: Iterator[Row]) -> None:
         console.print(f"These are the first {_MOST_ROWS} of {spec.row_count:,} rows. Use --output to keep them all.")
 
 
+def _decided(number: float | None) -> str:
+    return "" if number is None else rounded(number, decimals=0 if isinstance(number, int) else 2)
+
+
 def _line(spec: Spec, row: Row, changes: list[str], decisions: list[str]) -> list[str]:
     figures = [row["score"], *(row["objective"][point] for point in _TRIPLE)]
     return [
         describe_point(spec, row) or str(row["index"]),
         *map(money, figures),
         *(f"{row[name]:+.2f}" if name in row else "" for name in changes),
-        *(rounded(row["decision"][name]) if name in row["decision"] else "" for name in decisions),
+        *(_decided(row["decision"].get(name)) for name in decisions),
     ]

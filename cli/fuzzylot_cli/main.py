@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports what it needs when it runs, so that --help is quick."""
 
+import io
 import os
 import sys
 from enum import StrEnum
@@ -99,6 +100,8 @@ def warm_up() -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot show must not lose the rows
     try:
         app()
     except CommandError as error:

@@ -45,6 +45,12 @@ def test_a_table_shows_the_triple_and_the_schedule(solve):
     assert done.stdout.count("flat") == 13 + 2
 
 
+def test_an_id_that_the_terminal_cannot_show_is_escaped(run):
+    done = run("solve", "spec.json", spec=example("eoq", items=[{"id": "Käse"}, {}]), PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert r"K\xe4se" in done.stdout
+
+
 def test_json_has_the_rows_of_the_library(solve):
     spec = example("potatoes-sensitivity")
     assert json.loads(solve(spec, "--format", "json").stdout)["rows"] == fuzzylot.solve(spec)

@@ -114,7 +114,13 @@ def test_form(form):
 
 
 @pytest.mark.parametrize(
-    ("page", "name"), [("cp1251", "Мука пшеничная"), ("cp1250", "Mąka żytnia Łódź"), ("cp1252", "Crème brûlée")]
+    ("page", "name"),
+    [
+        ("cp1251", "Мука пшеничная"),
+        ("cp1250", "Mąka żytnia Łódź"),
+        ("cp1252", "Crème brûlée"),
+        ("gbk", "大米和面粉是我们的主要产品"),
+    ],
 )
 def test_a_code_page_is_guessed_with_a_warning_or_can_be_named(page, name):
     data = f"id;demand\n{name};5\n".encode(page)
@@ -141,6 +147,18 @@ def test_an_ambiguous_cell_is_named_with_the_field_that_settles_it(column, cell,
     for hint, meaning in meanings.items():
         (item,) = items(table, **{field: hint})
         assert {**item["parameters"], **item.get("calendar", {})} == {column: meaning}
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file():
+    raw, warnings = read("id;demand\nCrème brûlée à thé;5\n".encode() + "Käse;6\n".encode("cp1252"))
+    assert [item["id"] for item in raw["items"]] == ["Crème brûlée à thé", "Käse"]
+    assert "utf-8" in warnings["guessed_encoding"]
+
+
+def test_totals_are_no_items():
+    raw, warnings = read("id;demand\nSUM;5\nTotal oil;6\nSubtotal;11\nB;1\nSum:;12\n")
+    assert [item["id"] for item in raw["items"]] == ["SUM", "Total oil", "B"]
+    assert warnings["ignored_totals"].endswith("4, 6.")
 
 
 def test_contradicting_cells_settle_nothing():

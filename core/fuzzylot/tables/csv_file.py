@@ -16,10 +16,12 @@ _DELIMITERS = ",;\t|"
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
 _LONGEST_LINE = 2**20
 _SAMPLE_WORDS = 2000
+_MOSTLY_UTF8 = 4  # sound characters beyond ASCII for each stray byte; other encodings make few by chance
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ ,;\t]*(?=[\r\n])', re.IGNORECASE)
 _LINE_WITH_TEXT = re.compile(r'(?:"[^"]*+"|[^\s,;|])(?:[^\r\n"]++|"[^"]*+")*+')
 # Accents stand singly or in pairs inside Western words, and a sign such as £ or ³ does not start or split one.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[£¥¹³¯¿¼¾±¶ŒŸ][^\W\d_]|[^\W\d_][£¥¹¯¿¼¾±¶Ÿ]")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[¡-ÿ]{4}|[£¥¹³¯¿¼¾±¶ŒŸ][^\W\d_]|[^\W\d_][£¥¹¯¿¼¾±¶Ÿ]")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -32,6 +34,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     except UnicodeError as error:
         if encoding or chosen != "utf-8":
             raise file_error(f"the file is not valid {chosen}: {error}") from None
+    mixed, sound = data.decode("utf-8", "surrogateescape"), data.decode("utf-8", "ignore")
+    if len(sound) - len(sound.encode("ascii", "ignore")) >= _MOSTLY_UTF8 * (len(mixed) - len(sound)):
+        text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
+        return text.lstrip("\ufeff"), "utf-8 with a few bytes of cp1252"
     guess = _code_page(data)
     return data.decode(guess), guess
 

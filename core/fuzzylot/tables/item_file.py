@@ -19,6 +19,11 @@ from fuzzylot.tables.workbook import is_workbook, workbook_sheets
 
 Warnings = list[dict[str, str]]
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|totaal|totale|(gesamt|zwischen)summe|gesamt|summe"
+    r"|итого|合计|合計|(?P<doubtful>sum|suma|summa)) ?:?",
+    re.IGNORECASE,
+)
 _LISTED = 30
 
 
@@ -52,6 +57,11 @@ def with_items_from(data: bytes, raw: Any, hints: Hints, limits: Limits) -> tupl
     body = list(islice(below, most + 1))
     if len(body) > most:
         raise too_many
+    if totals := _total_lines(body, places["id"]):
+        body = [record for record in body if record.line not in totals]
+        _warn(
+            warnings, "ignored_totals", f"These lines were taken as totals: {_listed(list(map(str, sorted(totals))))}."
+        )
     if not body:
         raise file_error(f"there are no items below the header on line {header.line}")
 
@@ -65,6 +75,15 @@ def with_items_from(data: bytes, raw: Any, hints: Hints, limits: Limits) -> tupl
     if short := [str(each.line) for each in body if 0 < len(each.cells) <= max(places.values())]:
         _warn(warnings, "short_lines", f"These lines end early; their last cells count as empty: {_listed(short)}.")
     return {**raw, "items": list(map(_ItemReader(spec, places, header, body, hints).read, body))}, warnings
+
+
+def _total_lines(body: list[Record], id_place: int) -> set[int]:
+    """A report's sums would make one more item, and a large order. A word that may be an id counts only at the end."""
+    return {
+        record.line
+        for record in body
+        if (word := _TOTAL.fullmatch(str(_cell(record, id_place)))) and (not word["doubtful"] or record is body[-1])
+    }
 
 
 def _warn(warnings: Warnings, code: str, message: str) -> None:
