@@ -27,13 +27,13 @@ _CACHE_LINE = 64
 class LaneType(types.Type):  # type: ignore[misc]
     """Numbers, or a mask of truth values, held in one or more parts that are each an LLVM vector."""
 
-    def __init__(self, parts: int, mask: bool = False) -> None:
-        self.parts, self.mask = parts, mask
-        super().__init__(f"{'mask' if mask else 'lanes'} in {parts}")
+    def __init__(self, parts: int, count: int, mask: bool = False) -> None:
+        self.parts, self.count, self.mask = parts, count, mask
+        super().__init__(f"{'mask' if mask else 'lanes'} {parts} by {count}")
 
     @property
     def part(self) -> Any:
-        return ir.VectorType(ir.IntType(1) if self.mask else ir.DoubleType(), WIDTH // self.parts)
+        return ir.VectorType(ir.IntType(1) if self.mask else ir.DoubleType(), self.count)
 
 
 @register_model(LaneType)
@@ -44,7 +44,7 @@ class _LaneModel(models.PrimitiveModel):  # type: ignore[misc]
 
 # Long runs of work, on tables of plans, gain from 512-bit instructions. Short bursts of them, on the cycles of one
 # plan, slow the Python in between by more than they save.
-_WHOLE, _HALVED = LaneType(1), LaneType(2)
+_WHOLE, _HALVED, _PAIRED = LaneType(1, WIDTH), LaneType(2, WIDTH // 2), LaneType(2, WIDTH)
 
 
 def _parts(builder: Any, lanes: Any) -> list[Any]:
@@ -61,7 +61,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, like: LaneType) -
         return _parts(builder, value)
     if isinstance(kind, types.Boolean):
         return [value] * like.parts
-    vector = LaneType(like.parts).part
+    vector = ir.VectorType(ir.DoubleType(), like.count)
     one = builder.insert_element(vector(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0))
     return [_shuffled(builder, one, [0] * vector.count)] * like.parts
 
@@ -78,8 +78,8 @@ def lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _result(*kinds: Any, mask: bool = False) -> LaneType | None:
-    parts = {kind.parts for kind in kinds if isinstance(kind, LaneType)}
-    return LaneType(parts.pop(), mask) if len(parts) == 1 else None
+    shapes = {(kind.parts, kind.count) for kind in kinds if isinstance(kind, LaneType)}
+    return LaneType(*shapes.pop(), mask) if len(shapes) == 1 else None
 
 
 def _define(operation: Callable[..., Any], build: Callable[..., Any], mask: bool = False) -> None:
@@ -158,6 +158,21 @@ def _lane_numbers(_typing: Any) -> Any:
     return _HALVED(), lambda _context, builder, *_: cgutils.pack_array(builder, halves)
 
 
+def _pair(_typing: Any, first: Any, second: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        sides = zip(values, signature.args, strict=True)
+        return cgutils.pack_array(builder, [_spread(context, builder, *side, _WHOLE)[0] for side in sides])
+
+    return _PAIRED(first, second), generate
+
+
+def _sum_of_pair(_typing: Any, lanes: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return cgutils.pack_array(builder, [builder.fadd(*_parts(builder, values[0]))])
+
+    return _WHOLE(lanes), generate
+
+
 def _line(context: Any, builder: Any, kind: Any, table: Any, line: Any) -> Any:
     start = context.make_array(kind)(context, builder, table).data
     return builder.gep(builder.bitcast(start, context.get_value_type(_held_in(kind)).as_pointer()), [line])
@@ -187,6 +202,9 @@ def _write(_typing: Any, table: Any, line: Any, value: Any) -> Any:
 
 lane_numbers: Callable[[], Lanes] = intrinsic(_lane_numbers)
 """0, 1, … 7. They do not mix with the lanes of a table."""
+pair: Callable[[Lanes, Lanes], Lanes] = intrinsic(_pair)
+"""The lanes of two tables side by side. While a step of one waits for its operands, the processor does the other."""
+sum_of_pair: Callable[[Lanes], Lanes] = intrinsic(_sum_of_pair)
 read: Callable[[Vector, int], Lanes] = intrinsic(_read)
 """A line of a contiguous table that is eight wide, as lanes; or a float of a vector."""
 write: Callable[[Vector, int, Lanes], None] = intrinsic(_write)

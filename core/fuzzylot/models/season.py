@@ -8,7 +8,7 @@ time units of the falling phase, and `drift` is the rate at which the depth chan
 from collections.abc import Callable, Sequence
 
 from fuzzylot.compiled.jit import Record, any_int, inlined
-from fuzzylot.compiled.lanes import Lanes, greatest, total, where
+from fuzzylot.compiled.lanes import Lanes, greatest, pair, sum_of_pair, total, where
 from fuzzylot.models.base import (
     FALLS,
     NON_NEGATIVE,
@@ -152,26 +152,30 @@ def profit(economics: Economics, p: Record, x: Record, out: Record) -> float:
 
 
 @inlined
-def _phase_profits(cycle: Cycle, p: Record, phase: int, orders: Lanes, markup: Lanes, first: Lanes) -> Lanes:
-    of = pattern(p, phase, orders, first)
+def _cycle_profit(cycle: Cycle, p: Record, of: Pattern, i: float, markup: Lanes) -> Lanes:
     depth, drift, _, _ = of
-    profits = -p.order_cost * orders
-    for i in range(1 if phase == FLAT else int(greatest(orders))):
-        elapsed, length = timing(of, float(i))
-        unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
-        margin = revenue - (unit_cost + p.handling_cost) * quantity - holding
-        profits += margin * orders if phase == FLAT else where(i < orders, margin, 0.0)
-    return profits
+    elapsed, length = timing(of, i)
+    unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+    return revenue - (unit_cost + p.handling_cost) * quantity - holding - p.order_cost
 
 
 @inlined
 def profits(cycle: Cycle, p: Record, x: Record) -> Lanes:
-    """`profit` with a plan in each lane, and without the breakdown."""
-    return (
-        _phase_profits(cycle, p, any_int(FALLING), x.orders_falling, x.markup_falling, x.first_cycle_falling)
-        + _phase_profits(cycle, p, any_int(FLAT), x.orders_flat, x.markup_flat, x.first_cycle_falling)
-        + _phase_profits(cycle, p, any_int(RISING), x.orders_rising, x.markup_rising, x.first_cycle_rising)
+    """`profit` with a plan in each lane, and without the breakdown. The two sloping phases are worked out together."""
+    falling = pattern(p, any_int(FALLING), x.orders_falling, x.first_cycle_falling)
+    flat = pattern(p, any_int(FLAT), x.orders_flat, x.first_cycle_falling)
+    rising = pattern(p, any_int(RISING), x.orders_rising, x.first_cycle_rising)
+    of = (
+        pair(falling[0], rising[0]),
+        pair(falling[1], rising[1]),
+        pair(falling[2], rising[2]),
+        pair(falling[3], rising[3]),
     )
+    orders, markup = pair(x.orders_falling, x.orders_rising), pair(x.markup_falling, x.markup_rising)
+    sums = pair(x.orders_flat * _cycle_profit(cycle, p, flat, 0.0, x.markup_flat), 0.0)
+    for i in range(int(greatest(orders))):
+        sums += where(i < orders, _cycle_profit(cycle, p, of, float(i), markup), 0.0)
+    return sum_of_pair(sums)
 
 
 def schedule(cycle: Cycle, p: Record, x: Record, spoils: bool) -> list[Line]:
