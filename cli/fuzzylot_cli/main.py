@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports what it needs when it runs, so that --help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -100,6 +101,7 @@ def warm_up() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # imports and large specs make many objects to search, and no garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot show must not lose the rows
     try:

@@ -23,7 +23,9 @@ class SolverProcess:
     def __init__(self, log_level: str) -> None:
         context = multiprocessing.get_context("spawn")  # forking a process that has threads is not safe
         self._pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end, log_level), name="solver", daemon=True)
+        self._process = context.Process(
+            target=_serve, args=(far_end, log_level, gc.get_threshold()), name="solver", daemon=True
+        )
         self._process.start()
         far_end.close()
         atexit.register(self.close)  # or multiprocessing waits at exit for a child that ignores its SIGTERM
@@ -61,10 +63,11 @@ class SolverProcess:
         self._process.join()
 
 
-def _serve(pipe: Connection, log_level: str) -> None:
+def _serve(pipe: Connection, log_level: str, gc_threshold: tuple[int, int, int]) -> None:
     """Anything that arrives during a task cancels it. So does the end of the pipe, when the parent is killed."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)  # sent to the whole group; the parent saves the rows, then ends us
+    gc.set_threshold(*gc_threshold)
     configure_logs(log_level)
     warm_up()
     gc.freeze()
