@@ -1,6 +1,7 @@
 """fuzzylot through HTTP on one solver process, beside other optimisers in process.
 
-A shared machine's speed drifts, so the contenders take turns, and each figure is the median over the rounds.
+A shared machine's speed drifts, so the contenders take turns. Neighbours only ever add time, so a target is
+judged on each contender's best round; the medians are shown beside it.
 """
 
 import contextlib
@@ -16,7 +17,7 @@ from benchmarks.measure import percent_within, portfolio, report, through_http
 from tests.support.cases import seed_sweep
 from tests.support.processes import Server
 
-_ROUNDS = 7
+_ROUNDS = 9
 
 
 @dataclass
@@ -27,10 +28,6 @@ class _Contender:
     tolerance: float | None = 1e-4
     times: list[float] = field(default_factory=list)
     scores: list[float] = field(default_factory=list)
-
-    @property
-    def seconds(self) -> float:
-        return statistics.median(self.times)
 
 
 def _own_round(server: Any, spec: dict[str, Any], _round: int) -> tuple[float, list[float]]:
@@ -58,7 +55,13 @@ def _race(*contenders: _Contender) -> None:
         reached = ""
         if each.tolerance:
             reached = f", {percent_within(each.tolerance, each.scores):.1f}% within {each.tolerance:.2%}"
-        report(each.name + reached, 1e3 * each.seconds, "ms")
+        report(f"{each.name}{reached} (median {1e3 * statistics.median(each.times):.2f})", 1e3 * min(each.times), "ms")
+
+
+def _compare(what: str, own: _Contender, peers: list[_Contender], at_least: float) -> None:
+    median = min(statistics.median(peer.times) for peer in peers) / statistics.median(own.times)
+    best = min(min(peer.times) for peer in peers) / min(own.times)
+    report(f"{what} (by medians {median:.1f})", best, "×", at_least=at_least)
 
 
 def _heuristic(server: Any, solver: str, tolerance: float) -> tuple[_Contender, int]:
@@ -76,11 +79,10 @@ def run(folder: Path) -> None:
         auto = _Contender("fuzzylot auto, an item of 10,000", partial(_own_round, server, portfolio(10_000)), None)
         peers = [_Contender(name, partial(_peer_round, *peer, evaluations)) for name, peer in PEERS.items()]
         _race(swarm, auto, *peers)
-        fastest = min(peer.seconds for peer in peers)
-        report("dbpso against the fastest peer", fastest / swarm.seconds, "×", at_least=4)
-        report("auto against the fastest peer", fastest / auto.seconds, "×", at_least=30)
+        _compare("dbpso against the fastest peer", swarm, peers, 4)
+        _compare("auto against the fastest peer", auto, peers, 30)
         for solver, tolerance in (("rrga", 1e-4), ("ga", 1e-2)):
             own, evaluations = _heuristic(server, solver, tolerance)
             peer = _Contender("pymoo GA", partial(_peer_round, pymoo_ga, 3, evaluations), tolerance)
             _race(own, peer)
-            report(f"{solver} against pymoo's GA", peer.seconds / own.seconds, "×", at_least=20)
+            _compare(f"{solver} against pymoo's GA", own, [peer], 20)

@@ -33,7 +33,7 @@ def report(what: str, value: float, unit: str, at_most: float | None = None, at_
         verdict = f"target ≤ {at_most:g}: {'met' if value <= at_most else 'MISSED'}"
     if at_least is not None:
         verdict = f"target ≥ {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
-    print(f"  {what:<66}{value:>9.{2 if value < 10 else 1}f} {unit:<3} {verdict}", flush=True)
+    print(f"  {what:<78}{value:>9.{2 if value < 10 else 1}f} {unit:<3} {verdict}", flush=True)
 
 
 def portfolio(count: int) -> dict[str, Any]:
