@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from fuzzylot_jobs.dispatch import Dispatcher
 from fuzzylot_jobs.dispatch.embedded import EmbeddedPool
@@ -51,6 +52,10 @@ class Backend:
         self.dispatcher.start()
         if days := self.settings.retention_days:
             threading.Thread(target=self._enforce_retention, args=(days,), name="retention", daemon=True).start()
+
+    def when_a_job_finishes(self, listener: Callable[[str], None]) -> None:
+        """`listener` gets the id of each job whose last rows this process has stored."""
+        self._queue.on_finish = listener
 
     def stop(self) -> None:
         if not self._stopping.is_set():

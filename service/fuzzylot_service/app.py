@@ -17,6 +17,7 @@ from fuzzylot_service.pages import console, report, sign_in
 from fuzzylot_service.problems import answer_with_problems
 from fuzzylot_service.routes import catalogue, downloads, health, jobs, results, submit
 from fuzzylot_service.schemas.document import openapi_document
+from fuzzylot_service.waiting import Bells
 
 _DESCRIPTION = (
     "How much to order or produce, when, and at what price, when the inputs are only roughly known. "
@@ -47,6 +48,8 @@ def create_app(backend: Backend, closing: Callable[[], bool]) -> FastAPI:
     """Once `closing` is true, requests that wait for a job answer at once."""
     app = routes_only()
     app.state.backend, app.state.closing = backend, closing
+    app.state.bells = Bells()
+    backend.when_a_job_finishes(app.state.bells.ring)
     app.state.access, app.state.metrics = Access(backend.settings), Metrics(backend)
     app.add_middleware(Gate, access=app.state.access, metrics=app.state.metrics)
     answer_with_problems(app)

@@ -5,7 +5,7 @@ can change nothing. Transactions lock a job before its chunks; a claim, which go
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,6 +82,7 @@ class ChunkQueue:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database = database
         self.lease_seconds, self.max_attempts = settings.lease_seconds, settings.max_attempts
+        self.on_finish: Callable[[str], None] = lambda job_id: None
 
     def claim(self, token: str) -> Claim | None:
         """Lease the next chunk that is queued, or whose lease has run out."""
@@ -117,6 +118,7 @@ class ChunkQueue:
             enqueue(connection, job, pieces)
             status = _store_rows(connection, job, turn.block) if solved else job.status
         if status not in UNFINISHED:
+            self.on_finish(job.id)
             _log.info("job finished", extra={"job_id": job.id, "status": status, "rows": job.total})
         return True
 

@@ -15,10 +15,11 @@ from fuzzylot.spec.sections import CriterionSettings
 from fuzzylot.spec.sweep import SETTING_AXES
 from fuzzylot_service import intake
 from fuzzylot_service.bodies import form_parts
-from fuzzylot_service.context import backend_of, json_reply, when_finished
+from fuzzylot_service.context import backend_of, json_reply
 from fuzzylot_service.documents import model_document
 from fuzzylot_service.pages.rendering import page
 from fuzzylot_service.problems import EXPECTED, as_problem
+from fuzzylot_service.waiting import when_finished
 
 router = APIRouter()
 _SHORT_WAIT = 0.7  # seconds: a quick job opens finished, a long one with its progress bar

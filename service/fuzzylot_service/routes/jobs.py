@@ -12,11 +12,12 @@ from starlette.concurrency import run_in_threadpool
 from fuzzylot.spec.expansion import expanded_item
 from fuzzylot_jobs.runner import StoredSpec
 from fuzzylot_jobs.store.specs import spec_parts
-from fuzzylot_service.context import JobId, Wait, backend_of, check_wait, json_reply, own_job, when_finished
+from fuzzylot_service.context import JobId, backend_of, json_reply, own_job
 from fuzzylot_service.documents import job_document, job_summary
 from fuzzylot_service.problems import no_such_job
 from fuzzylot_service.schemas.describe import errors, reply
 from fuzzylot_service.schemas.replies import JobStatus
+from fuzzylot_service.waiting import Wait, check_wait, when_finished
 
 router = APIRouter(tags=["jobs"])
 _ERRORS = errors(404, 422, 503)

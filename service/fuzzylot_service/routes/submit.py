@@ -14,10 +14,11 @@ from fuzzylot_jobs.store.database import DatabaseDownError
 from fuzzylot_jobs.store.tables import UNFINISHED
 from fuzzylot_service import intake
 from fuzzylot_service.bodies import form_parts, json_body
-from fuzzylot_service.context import Wait, backend_of, check_wait, json_reply, when_finished
+from fuzzylot_service.context import backend_of, json_reply
 from fuzzylot_service.documents import job_document, job_summary
 from fuzzylot_service.schemas.describe import Responses, body, errors, reply
 from fuzzylot_service.schemas.requests import typed_name
+from fuzzylot_service.waiting import Wait, check_wait, when_finished
 
 router = APIRouter(tags=["jobs"])
 Key = Annotated[str | None, Header(alias="Idempotency-Key", description="The same key and body return the same job")]
