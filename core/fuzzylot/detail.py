@@ -45,7 +45,13 @@ def with_detail(spec: Spec, row: Row) -> Row:
     case = case_at(spec, row["index"])
     schedule = schedule_of(spec, row, case)
     profile = _profile(spec, case, row, schedule)
-    return {**row, "schedule": schedule, "alpha_cuts": _alpha_cuts(spec, case, row), "profile": profile}
+    detailed = {**row, "schedule": schedule, "alpha_cuts": _alpha_cuts(spec, case, row), "profile": profile}
+    if trace := detailed.pop("trace", None):
+        detailed["convergence"] = [
+            {"generation": int(generation), "evaluations": int(evaluations), "score": score}
+            for generation, evaluations, score in trace
+        ]
+    return detailed
 
 
 def _alpha_cuts(spec: Spec, case: Case, row: Row) -> list[dict[str, float]]:

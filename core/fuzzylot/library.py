@@ -23,5 +23,5 @@ def all_rows(spec: Spec, *, detail: bool = False) -> Iterator[Row]:
             base = base if row["varied"] else row
             add_change(row, base)
         if not detail:
-            row.pop("convergence", None)
+            row.pop("trace", None)
         yield with_detail(spec, row) if detail else row

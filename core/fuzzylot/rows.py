@@ -11,7 +11,7 @@ from fuzzylot.dates import order_dates
 from fuzzylot.faults import Fault, SpecError
 from fuzzylot.fuzzy.cuts import cut_end, memberships
 from fuzzylot.fuzzy.measures import chance_of_reaching
-from fuzzylot.models.base import InfeasibleError
+from fuzzylot.models.base import InfeasibleError, Model
 from fuzzylot.rounding import money
 from fuzzylot.solvers.driver import Outcome, Search
 from fuzzylot.solvers.problem import Problem
@@ -27,7 +27,7 @@ def load_case(problem: Problem, spec: Spec, case: Case) -> None:
 
 
 def solve_rows(spec: Spec, indexes: range, cancelled: Callable[[], bool] | None = None) -> Iterator[Row]:
-    """Each row, without its detail but with a heuristic's `convergence`.
+    """Each row, without its detail but with a heuristic's `trace`: its convergence as bare numbers.
 
     `cancelled` is asked several times a second inside a long row; if it says yes, a CancelledError is raised.
     """
@@ -65,20 +65,16 @@ def _solve(problem: Problem, spec: Spec, case: Case) -> Row:
     finite = memberships(problem.handle, len(model.breakdown), table)
     problem.watch.raise_if_cancelled()
     breakdown = dict(zip(model.breakdown_names, problem.figures.tolist(), strict=True))
-    objective, *quantities = (
+    objective, *quantities = [
         {"low": low, "core_low": core_low, "mode": mode, "core_high": core_high, "high": high}
         for low, core_low, mode, core_high, high in table.tolist()
-    )
+    ]
     if not (finite and math.isfinite(outcome.score)):
         culprits = [f"the {name} line" for name, amount in breakdown.items() if not math.isfinite(amount)]
         raise FloatingPointError(culprits[0] if culprits else f"the range of the {model.objective.name} or a quantity")
     row: Row = {
         "status": "solved",
-        "decision": {
-            decision.name: int(number) if decision.kind == "count" else number
-            for decision, number in zip(model.decisions, outcome.plan, strict=True)
-            if decision.name not in case.unused
-        },
+        "decision": _decision(model, outcome.plan, case.unused),
         "score": outcome.score,
         "objective": objective,
         "breakdown": breakdown,
@@ -100,12 +96,18 @@ def _solve(problem: Problem, spec: Spec, case: Case) -> Row:
         )
         problem.watch.raise_if_cancelled()
     if outcome.convergence:
-        row["convergence"] = [
-            {"generation": int(generation), "evaluations": int(evaluations), "score": score}
-            for generation, evaluations, score in outcome.convergence
-        ]
+        row["trace"] = outcome.convergence
     _check_dates(problem, case, row)
     return row
+
+
+def _decision(model: Model, plan: list[float], unused: list[str]) -> dict[str, float]:
+    decision = dict(zip(model.decision_named, plan, strict=True))
+    for name in model.count_names:
+        decision[name] = int(decision[name])
+    for name in unused:
+        del decision[name]
+    return decision
 
 
 def _check_dates(problem: Problem, case: Case, row: Row) -> None:

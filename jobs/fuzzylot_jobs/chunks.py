@@ -47,7 +47,7 @@ class RowBlock:
     rows: bytes
     """A line of JSON for each row."""
     traces: bytes
-    """A line for each row: its convergence, or nothing."""
+    """A line for each row: its trace, which is a list of [generation, evaluations, score], or nothing."""
     summary: bytes
     """The SUMMARY_COLUMNS of each row as doubles, NaN if unsolved: enough to plot a job without parsing it."""
 
@@ -64,7 +64,7 @@ class BlockBuilder:
         return len(self._rows)
 
     def add(self, row: Row) -> None:
-        trace = row.pop("convergence", None)
+        trace = row.pop("trace", None)
         self._rows.append(_json_line(row))
         self._traces.append(_json_line(trace) if trace else b"\n")
         self._statuses.append("w" if row.get("warnings") else STATUS_LETTERS[row["status"]][0])
@@ -76,5 +76,5 @@ class BlockBuilder:
         return RowBlock(self._first_row, "".join(self._statuses), rows, traces, self._summary.tobytes())
 
 
-def _json_line(value: Row | Sequence[Row]) -> bytes:
+def _json_line(value: Row | Sequence[Sequence[float]]) -> bytes:
     return orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE)

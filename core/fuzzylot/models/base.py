@@ -191,6 +191,10 @@ class Model:
         return {decision.name: j for j, decision in enumerate(self.decisions)}
 
     @cached_property
+    def count_names(self) -> list[str]:
+        return [decision.name for decision in self.decisions if decision.kind == "count"]
+
+    @cached_property
     def defaults(self) -> dict[str, Value]:
         return {each.name: crisp(float(each.default)) for each in self.parameters if each.default is not None}
 

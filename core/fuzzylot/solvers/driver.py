@@ -85,7 +85,7 @@ class Search:
 
     def _optimise(self) -> list[float]:
         problem = self._problem
-        if problem.free and not problem.record["stopped"]:
+        if problem.lower != problem.upper and not problem.record["stopped"]:
             self._stop_reason = self._solver.search(problem, self._options)
         plan: list[float] = problem.best_plan.tolist()
         return plan

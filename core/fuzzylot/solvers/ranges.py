@@ -102,9 +102,10 @@ class SearchRanges:
     def bounds_reached(self, plan: list[float]) -> Iterator[tuple[str, float]]:
         """Each decision that a search bound holds back, with the bound. A physical constraint is no such bound."""
         problem = self._problem
-        for j, (here, low, high) in enumerate(zip(plan, problem.lower, problem.upper, strict=True)):
+        lower, upper = problem.lower, problem.upper
+        for j, name in enumerate(problem.model.decision_named):
+            here, low, high = plan[j], lower[j], upper[j]
             # A heuristic may stop well short of a bound, so the user's own are tried from any distance.
-            name = problem.model.decisions[j].name
             if low < here * (1 - _NEAR) and here * (1 + _NEAR) < high and name not in self._asked:
                 continue
             for bound in (low, high):

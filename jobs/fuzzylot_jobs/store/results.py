@@ -82,7 +82,7 @@ class Results:
             return row
         spec = self.spec(range(index, index + 1))
         if spec.solver.heuristic and any(traces := self._stored("traces", range(index, index + 1))):
-            row["convergence"] = orjson.loads(traces[0])
+            row["trace"] = orjson.loads(traces[0])
         return with_detail(spec, row)
 
     def spec(self, rows: range = range(1)) -> Spec:
