@@ -15,7 +15,7 @@ class Options(GeneticOptions):
     generations: Generations = 1000
     """Rounds of the search."""
     patience: Generations = 50
-    """Generations in a row that may fail to raise the mean fitness."""
+    """Generations in a row that may fail to raise the mean or the best fitness."""
 
 
 @entry
