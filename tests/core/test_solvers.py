@@ -154,6 +154,14 @@ def test_an_overflow_names_its_cause():
     assert "the purchase line is too large" in row["message"]
 
 
+def test_figures_too_near_overflow_for_a_stock_profile_are_invalid():
+    parameters = {"off_season_cost": 0.4, "cost_decay_rate": 0, "price_elasticity": 700, "handling_cost": 0}
+    plan = {f"markup_{phase}": 1.1 for phase in ("falling", "flat", "rising")}
+    (row,) = solve(example("potatoes", parameters, fixed=plan), detail=True)
+    assert row["status"] == "invalid"
+    assert "too large to compute" in row["message"]
+
+
 def test_an_infeasible_row_says_what_would_be_feasible():
     (row,) = solve(example("potatoes", fixed={"orders_flat": 5}))
     assert row["status"] == "infeasible"

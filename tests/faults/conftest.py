@@ -13,7 +13,7 @@ POISON = Path(__file__).with_name("poison")
 @pytest.fixture(scope="session")
 def sweep():
     """A sweep of several chunks, and the rows of an undisturbed run."""
-    spec = {**seed_sweep(1200), "solver": {"name": "dbpso", "generations": 500}}
+    spec = seed_sweep(1200, generations=500)
     return SimpleNamespace(spec=spec, rows=fuzzylot.solve(spec))
 
 

@@ -7,6 +7,8 @@ from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJEC
 from fuzzylot.compiled.quadrature import NODES, moment
 from fuzzylot.fuzzy.box_search import between
 
+_LARGEST = 1e200  # leaves room for the schedule and the plots, which are worked out later and must not overflow
+
 
 @helper
 def moment_count(problem: Record, level: float) -> int:
@@ -71,6 +73,6 @@ def memberships(handle: Handle, first_quantity: int, table: Vector) -> bool:
             (HIGH, CORE_HIGH, 1.0, 0.0),
         ):
             end = signed_end(problem, figure, sign, level)
-            finite = finite and math.isfinite(end)
+            finite = finite and abs(end) < _LARGEST
             table[line, column] = sign * max(end, sign * table[line, inner])
     return math.isfinite(evaluate(problem, problem.points[MODE])) and finite
