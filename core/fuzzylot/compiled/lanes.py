@@ -5,9 +5,8 @@ of these runs unchanged on plain floats, compiled or not. LLVM turns lanes into 
 """
 
 import functools
-import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from fuzzylot.compiled.jit import Vector
-
 Lanes = Any
 """Lanes or a float."""
 WIDTH = 8
-_CACHE_LINE = 64
 
 
 class LaneType(types.Type):  # type: ignore[misc]
@@ -44,10 +40,10 @@ class _LaneModel(models.PrimitiveModel):  # type: ignore[misc]
 
 # Long runs of work, on tables of plans, gain from 512-bit instructions. Short bursts of them, on the cycles of one
 # plan, slow the Python in between by more than they save.
-_WHOLE, _HALVED, _PAIRED = LaneType(1, WIDTH), LaneType(2, WIDTH // 2), LaneType(2, WIDTH)
+WHOLE, _HALVED, PAIRED = LaneType(1, WIDTH), LaneType(2, WIDTH // 2), LaneType(2, WIDTH)
 
 
-def _parts(builder: Any, lanes: Any) -> list[Any]:
+def parts_of(builder: Any, lanes: Any) -> list[Any]:
     return [builder.extract_value(lanes, part) for part in range(lanes.type.count)]
 
 
@@ -55,10 +51,10 @@ def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), len(order))(order))
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, like: LaneType) -> list[Any]:
+def spread(context: Any, builder: Any, value: Any, kind: Any, like: LaneType) -> list[Any]:
     """The parts of lanes, or a number or truth value for each part."""
     if isinstance(kind, LaneType):
-        return _parts(builder, value)
+        return parts_of(builder, value)
     if isinstance(kind, types.Boolean):
         return [value] * like.parts
     vector = ir.VectorType(ir.DoubleType(), like.count)
@@ -71,7 +67,7 @@ def lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         like = signature.return_type
-        operands = (_spread(context, builder, *each, like) for each in zip(values, signature.args, strict=True))
+        operands = (spread(context, builder, *each, like) for each in zip(values, signature.args, strict=True))
         return cgutils.pack_array(builder, [build(builder, *vectors) for vectors in zip(*operands, strict=True)])
 
     return lower
@@ -139,7 +135,7 @@ def _define_across(operation: Callable[[Lanes], float], combine: Callable[..., A
     def lower(_context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if not isinstance(signature.args[0], LaneType):
             return values[0]
-        vector = functools.reduce(functools.partial(combine, builder), _parts(builder, values[0]))
+        vector = functools.reduce(functools.partial(combine, builder), parts_of(builder, values[0]))
         distance = count = vector.type.count
         while distance := distance // 2:
             vector = combine(builder, vector, _shuffled(builder, vector, [lane ^ distance for lane in range(count)]))
@@ -158,81 +154,5 @@ def _lane_numbers(_typing: Any) -> Any:
     return _HALVED(), lambda _context, builder, *_: cgutils.pack_array(builder, halves)
 
 
-def _pair(_typing: Any, first: Any, second: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        sides = zip(values, signature.args, strict=True)
-        return cgutils.pack_array(builder, [_spread(context, builder, *side, _WHOLE)[0] for side in sides])
-
-    return _PAIRED(first, second), generate
-
-
-def _sum_of_pair(_typing: Any, lanes: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return cgutils.pack_array(builder, [builder.fadd(*_parts(builder, values[0]))])
-
-    return _WHOLE(lanes), generate
-
-
-def _line(context: Any, builder: Any, kind: Any, table: Any, line: Any) -> Any:
-    start = context.make_array(kind)(context, builder, table).data
-    return builder.gep(builder.bitcast(start, context.get_value_type(_held_in(kind)).as_pointer()), [line])
-
-
-def _held_in(table: Any) -> Any:
-    return _WHOLE if table.ndim == 2 else types.float64
-
-
-def _read(_typing: Any, table: Any, line: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(_line(context, builder, table, *values), align=8)
-
-    return _held_in(table)(table, types.intp), generate
-
-
-def _write(_typing: Any, table: Any, line: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        stored = values[2]
-        if table.ndim == 2:
-            stored = cgutils.pack_array(builder, _spread(context, builder, stored, value, _WHOLE))
-        builder.store(stored, _line(context, builder, table, *values[:2]), align=8)
-        return context.get_dummy_value()
-
-    return types.none(table, types.intp, value), generate
-
-
 lane_numbers: Callable[[], Lanes] = intrinsic(_lane_numbers)
 """0, 1, … 7. They do not mix with the lanes of a table."""
-pair: Callable[[Lanes, Lanes], Lanes] = intrinsic(_pair)
-"""The lanes of two tables side by side. While a step of one waits for its operands, the processor does the other."""
-sum_of_pair: Callable[[Lanes], Lanes] = intrinsic(_sum_of_pair)
-read: Callable[[Vector, int], Lanes] = intrinsic(_read)
-"""A line of a contiguous table that is eight wide, as lanes; or a float of a vector."""
-write: Callable[[Vector, int, Lanes], None] = intrinsic(_write)
-
-
-def aligned_bytes(size: int) -> Any:
-    """Zeros that start on a cache line. Lanes that straddle two are slow to read."""
-    room = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -room.__array_interface__["data"][0] % _CACHE_LINE
-    return room[start : start + size]
-
-
-def lane_tables(*shape: int) -> Vector:
-    """Zeros, with the lanes as one more dimension."""
-    tables: Vector = aligned_bytes(8 * WIDTH * math.prod(shape)).view(np.float64).reshape(*shape, WIDTH)
-    return tables
-
-
-class _LaneRecord(types.Record):  # type: ignore[misc]
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return np.dtype([(name, np.float64, (WIDTH,)) for name in self.fields])
-
-
-register_model(_LaneRecord)(models.RecordModel)
-
-
-def lane_record(names: Iterable[str]) -> Any:
-    """The type by which a kernel sees the lines of such a table under these names."""
-    fields = [(name, {"type": _WHOLE, "offset": 8 * WIDTH * line}) for line, name in enumerate(names)]
-    return _LaneRecord(fields, 8 * WIDTH * len(fields), aligned=False)

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fuzzylot.compiled.jit import Kernel, Record, helper
-from fuzzylot.compiled.lanes import lane_record
+from fuzzylot.compiled.lane_tables import lane_record
 from fuzzylot.compiled.layout import PROBLEM
 from fuzzylot.fuzzy.numbers import Value, crisp
 

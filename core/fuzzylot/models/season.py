@@ -8,7 +8,8 @@ time units of the falling phase, and `drift` is the rate at which the depth chan
 from collections.abc import Callable, Sequence
 
 from fuzzylot.compiled.jit import Record, any_int, inlined
-from fuzzylot.compiled.lanes import Lanes, greatest, pair, sum_of_pair, total, where
+from fuzzylot.compiled.lane_tables import pair, sum_of_pair
+from fuzzylot.compiled.lanes import Lanes, greatest, total, where
 from fuzzylot.models.base import (
     FALLS,
     NON_NEGATIVE,

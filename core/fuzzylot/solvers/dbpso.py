@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import Field
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, entry, helper, inlined
-from fuzzylot.compiled.lanes import WIDTH, lane_tables, read, where, write
+from fuzzylot.compiled.lane_tables import lane_tables, read, write
+from fuzzylot.compiled.lanes import WIDTH, where
 from fuzzylot.compiled.random import fill_with_pairs
 from fuzzylot.fields import Number
 from fuzzylot.solvers.base import Generations, Population, Solver, SolverOptions

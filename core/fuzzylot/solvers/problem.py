@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Vector, any_int, entry
-from fuzzylot.compiled.lanes import aligned_bytes
+from fuzzylot.compiled.lane_tables import aligned_bytes
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_DECISIONS, MODE, OBJECTIVE, PROBLEM
 from fuzzylot.compiled.random import scramble
 from fuzzylot.compiled.watch import Watch

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper, inlined
-from fuzzylot.compiled.lanes import WIDTH, Lanes, read, where, write
+from fuzzylot.compiled.lane_tables import read, write
+from fuzzylot.compiled.lanes import WIDTH, Lanes, where
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_TRACE, MODE, must_stop
 from fuzzylot.fuzzy.box_search import between
 from fuzzylot.fuzzy.ranking import rank
