@@ -58,6 +58,13 @@ def _race(*contenders: _Contender) -> None:
         report(f"{each.name}{reached} (median {1e3 * statistics.median(each.times):.2f})", 1e3 * min(each.times), "ms")
 
 
+def _judge_seeds(own: _Contender) -> None:
+    assert own.tolerance
+    report(
+        f"seeds within {own.tolerance:.2%} of the optimum", percent_within(own.tolerance, own.scores), "%", at_least=95
+    )
+
+
 def _compare(what: str, own: _Contender, peers: list[_Contender], at_least: float) -> None:
     median = min(statistics.median(peer.times) for peer in peers) / statistics.median(own.times)
     best = min(min(peer.times) for peer in peers) / min(own.times)
@@ -79,10 +86,12 @@ def run(folder: Path) -> None:
         auto = _Contender("fuzzylot auto, an item of 10,000", partial(_own_round, server, portfolio(10_000)), None)
         peers = [_Contender(name, partial(_peer_round, *peer, evaluations)) for name, peer in PEERS.items()]
         _race(swarm, auto, *peers)
+        _judge_seeds(swarm)
         _compare("dbpso against the fastest peer", swarm, peers, 4)
         _compare("auto against the fastest peer", auto, peers, 30)
         for solver, tolerance in (("rrga", 1e-4), ("ga", 1e-2)):
             own, evaluations = _heuristic(server, solver, tolerance)
             peer = _Contender("pymoo GA", partial(_peer_round, pymoo_ga, 3, evaluations), tolerance)
             _race(own, peer)
+            _judge_seeds(own)
             _compare(f"{solver} against pymoo's GA", own, [peer], 20)
