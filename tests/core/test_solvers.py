@@ -96,6 +96,12 @@ def test_screening_eight_plans_at_once_changes_no_swarm(population):
         assert row["solver"]["evaluations"] == population * 16
 
 
+@pytest.mark.parametrize(("name", "fewest"), [("potatoes", 6), ("seasonal", 1)])
+def test_a_most_that_is_also_the_fewest_feasible_is_reported(name, fewest):
+    (row,) = solve(example(name, bounds={"orders_flat": {"max": fewest}}))
+    assert (row["decision"]["orders_flat"], codes(row)) == (fewest, ["at_bound"])
+
+
 def test_a_physical_constraint_is_no_search_bound():
     (row,) = solve(example("potatoes", {"order_cost": 40}))
     assert row["decision"]["orders_falling"] == 2

@@ -108,8 +108,8 @@ class SearchRanges:
             # A heuristic may stop well short of a bound, so the user's own are tried from any distance.
             if low < here * (1 - _NEAR) and here * (1 + _NEAR) < high and name not in self._asked:
                 continue
-            for bound in (low, high):
-                if self._holds_back(plan, j, bound):
+            for bound, physical in zip((low, high), self._feasible.get(name, _UNBOUNDED), strict=True):
+                if bound != physical and self._holds_back(plan, j, bound):
                     yield name, bound
                     break
 
@@ -117,10 +117,10 @@ class SearchRanges:
         """Whether the plan is on the bound, or would be better there."""
         problem, decision = self._problem, self._problem.model.decisions[j]
         least, most = self._asked.get(decision.name, _UNBOUNDED)
-        if least == most or bound in self._feasible.get(decision.name, _UNBOUNDED):
+        if least == most:
             return False
         if decision.kind == "count":
-            return plan[j] == bound > 1
+            return plan[j] == bound and (bound > 1 or most == 1)
         reached = problem.rank_of(plan)
         if decision.kind == "dependent" and not problem.record["least"][j] < bound < problem.record["most"][j]:
             return False
