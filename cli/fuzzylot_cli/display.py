@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from fuzzylot.rounding import money, rounded
+from fuzzylot.rounding import decided, money
 from fuzzylot.rows import Row
 from fuzzylot.spec.spec import Spec
 from fuzzylot.summary import describe_point, sentences
@@ -59,15 +59,11 @@ def show_rows(spec: Spec, rows: Iterator[Row]) -> None:
         console.print(f"These are the first {_MOST_ROWS} of {spec.row_count:,} rows. Use --output to keep them all.")
 
 
-def _decided(number: float | None) -> str:
-    return "" if number is None else rounded(number, decimals=0 if isinstance(number, int) else 2)
-
-
 def _line(spec: Spec, row: Row, changes: list[str], decisions: list[str]) -> list[str]:
     figures = [row["score"], *(row["objective"][point] for point in _TRIPLE)]
     return [
         describe_point(spec, row) or str(row["index"]),
         *map(money, figures),
         *(f"{row[name]:+.2f}" if name in row else "" for name in changes),
-        *(_decided(row["decision"].get(name)) for name in decisions),
+        *(decided(row["decision"].get(name)) for name in decisions),
     ]

@@ -16,3 +16,8 @@ def rounded(number: float, digits: int = 3, decimals: int = 0) -> str:
 
 def money(amount: float) -> str:
     return rounded(amount, digits=2, decimals=2)
+
+
+def decided(number: float | None) -> str:
+    """A decision in a column of them: a count whole, an amount to at least two places, and none as nothing."""
+    return "" if number is None else rounded(number, decimals=0 if isinstance(number, int) else 2)

@@ -15,6 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from fuzzylot.compiled.jit import inlined
+
 Lanes = Any
 """Lanes or a float."""
 WIDTH = 8
@@ -121,6 +123,11 @@ def _where(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return lanewise(ir.IRBuilder.select)(context, builder, signature, values)
     sides = zip(values[1:], signature.args[1:], strict=True)
     return builder.select(values[0], *(context.cast(builder, *side, types.float64) for side in sides))
+
+
+@inlined
+def clipped(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    return min(max(value, low), high)
 
 
 def total(lanes: Lanes) -> float:

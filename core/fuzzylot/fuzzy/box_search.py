@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fuzzylot.compiled.jit import Kernel, Record, any_int, helper, inlined
-from fuzzylot.compiled.lanes import Lanes, where
+from fuzzylot.compiled.lanes import Lanes, clipped, where
 from fuzzylot.compiled.layout import CORE_HIGH, CORE_LOW, HIGH, LOW, MODE, OBJECTIVE, PROBLEM, evaluate
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.compiled.random import scramble, uniform_at
@@ -62,7 +62,7 @@ def _along_heading(distance: float, context: tuple[Record, int]) -> float:
     for slot in range(count):
         j = problem.searched[slot]
         moved = problem.origin[j] + distance * problem.heading[j]
-        problem.point[j] = min(max(moved, problem.box_low[j]), problem.box_high[j])
+        problem.point[j] = clipped(moved, problem.box_low[j], problem.box_high[j])
     return _height(problem)
 
 

@@ -95,10 +95,15 @@ def timing(of: Pattern, i: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _amounts(cycle: Cycle, p: Record, of: Pattern, i: Lanes, markup: Lanes, times: Lanes) -> Totals:
+def _nth_cycle(cycle: Cycle, p: Record, of: Pattern, i: Lanes, markup: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     depth, drift, _, _ = of
     elapsed, length = timing(of, i)
-    unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+    return cycle(p, depth + drift * elapsed, drift, length, markup)
+
+
+@inlined
+def _amounts(cycle: Cycle, p: Record, of: Pattern, i: Lanes, markup: Lanes, times: Lanes) -> Totals:
+    unit_cost, quantity, revenue, holding = _nth_cycle(cycle, p, of, i, markup)
     return total(times * quantity), total(times * revenue), total(times * unit_cost * quantity), total(times * holding)
 
 
@@ -154,9 +159,7 @@ def profit(economics: Economics, p: Record, x: Record, out: Record) -> float:
 
 @inlined
 def _cycle_profit(cycle: Cycle, p: Record, of: Pattern, i: float, markup: Lanes) -> Lanes:
-    depth, drift, _, _ = of
-    elapsed, length = timing(of, i)
-    unit_cost, quantity, revenue, holding = cycle(p, depth + drift * elapsed, drift, length, markup)
+    unit_cost, quantity, revenue, holding = _nth_cycle(cycle, p, of, i, markup)
     return revenue - (unit_cost + p.handling_cost) * quantity - holding - p.order_cost
 
 

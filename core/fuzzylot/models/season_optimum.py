@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fuzzylot.compiled.jit import Record, any_int, helper
+from fuzzylot.compiled.lanes import clipped
 from fuzzylot.compiled.line_search import highest
 from fuzzylot.models.base import Range
 from fuzzylot.models.season import FALLING, FLAT, RISING, Economics, course, phase_totals
@@ -35,7 +36,7 @@ def _priced(task: Task, orders: float, first: float) -> tuple[float, float]:
     if revenue == 0:
         return 0.0, trial
     costs = purchase + holding + p.handling_cost * quantity
-    markup = min(max(trial * gamma / (gamma - 1) * costs / revenue, markups[0]), markups[2])
+    markup = clipped(trial * gamma / (gamma - 1) * costs / revenue, markups[0], markups[2])
     margin = (revenue * markup / trial - costs) * math.exp(-gamma * math.log(markup / trial))
     return (margin if math.isfinite(margin) else -math.inf), markup
 
@@ -52,7 +53,7 @@ def _with_orders(task: Task, orders: float, rival: float) -> tuple[float, float,
     least = most = course(p, phase)[0]
     if phase != FLAT and orders > 1:
         shortest, longest = first_cycle_window(durations[0], durations[1], orders, life)
-        least, most = min(max(firsts[0], shortest), longest), max(min(firsts[1], longest), shortest)
+        least, most = clipped(firsts[0], shortest, longest), clipped(firsts[1], shortest, longest)
     fixed_costs = orders * p.order_cost
     first, margin = highest(_margin, (task, orders), least, most, any_int(_CELLS), _PRECISION, rival + fixed_costs)
     return margin - fixed_costs, orders, first

@@ -44,7 +44,7 @@ def feasible_orders(life: float, low: Record, high: Record, asked: Mapping[str, 
     ranges: dict[str, Range] = {}
     for phase, shortest, longest in zip(PHASES, low[1:4], high[1:4], strict=True):
         name = "orders_" + phase
-        needed = longest if phase == "flat" or longest <= life or longest < 2 * shortest else 2 * (longest - shortest)
+        needed = longest if phase == "flat" or longest <= life else max(longest, 2 * (longest - shortest))
         fewest, most = _at_least(needed / life), math.inf
         if asked and name in asked and asked[name][1] < fewest:
             raise InfeasibleError(
@@ -60,7 +60,7 @@ def feasible_orders(life: float, low: Record, high: Record, asked: Mapping[str, 
 
 
 def _at_least(orders: float) -> float:
-    return float(math.ceil(orders * (1 - _SLACK)) or 1) if orders < 1e18 else 1e18
+    return float(max(1, math.ceil(min(orders, 1e18) * (1 - _SLACK))))
 
 
 def _orders_for_first_cycle(

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, entry, helper, inlined
 from fuzzylot.compiled.lane_tables import lane_tables, read, write
-from fuzzylot.compiled.lanes import WIDTH, where
+from fuzzylot.compiled.lanes import WIDTH, clipped, where
 from fuzzylot.compiled.random import fill_with_pairs
 from fuzzylot.fields import Number
 from fuzzylot.solvers.base import Generations, Population, Solver, SolverOptions
@@ -48,12 +48,11 @@ def _propose(flock: Vector, leader: Vector, luck: Vector, move: Vector, weights:
         x, own_best = read(flock[_POSITION], axis), read(flock[_OWN_BEST], axis)
         r1, r2 = read(luck[0], axis), read(luck[1], axis)
         v = inertia * read(flock[_VELOCITY], axis) + cognitive * r1 * (own_best - x) + social * r2 * (leader[axis] - x)
-        v = min(max(v, -limit), limit)
-        inside = min(max(x + v, 0.0), 1.0)
+        v = clipped(v, -limit, limit)
+        inside = clipped(x + v, 0.0, 1.0)
         write(move[_POSITION], axis, inside)
-        write(
-            move[_VELOCITY], axis, where(inside == x + v, v, -0.5 * v)
-        )  # a swarm that only clamps sticks to the walls
+        # A swarm that only clamps sticks to the walls.
+        write(move[_VELOCITY], axis, where(inside == x + v, v, -0.5 * v))
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzylot.compiled.jit import Handle, Record, Vector, call, entry, helper, inlined
 from fuzzylot.compiled.lane_tables import read, write
-from fuzzylot.compiled.lanes import WIDTH, Lanes, where
+from fuzzylot.compiled.lanes import WIDTH, Lanes, clipped, where
 from fuzzylot.compiled.layout import AMOUNT, COUNT, DEPENDENT, HIGH, LOW, MAX_TRACE, MODE, must_stop
 from fuzzylot.fuzzy.box_search import between
 from fuzzylot.fuzzy.ranking import rank
@@ -26,14 +26,9 @@ def _open_windows(problem: Record, kernel: int, plan: Vector, least: Vector, mos
 
 
 @inlined
-def _clipped(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
-    return min(max(value, low), high)
-
-
-@inlined
 def _within_window(problem: Record, j: int, least: Lanes, most: Lanes) -> tuple[Lanes, Lanes]:
     """A dependent decision's window is a physical constraint, so it overrules the bounds."""
-    return _clipped(problem.lower[j], least, most), _clipped(problem.upper[j], least, most)
+    return clipped(problem.lower[j], least, most), clipped(problem.upper[j], least, most)
 
 
 @inlined
@@ -52,16 +47,16 @@ def _decode(problem: Record, position: Vector, window: int, plan: Vector, least:
         elif problem.kind[j] == DEPENDENT:
             write(plan, j, share)  # until the others have settled its window
         elif is_logarithmic(problem, j):
-            inside = _clipped(math.exp(between(math.log(low), math.log(high), share)), low, high)
+            inside = clipped(math.exp(between(math.log(low), math.log(high), share)), low, high)
             write(plan, j, where(share == 0, low, where(share < 1, inside, high)))
         else:
-            write(plan, j, _clipped(between(low, high, share), low, high))
+            write(plan, j, clipped(between(low, high, share), low, high))
     if window:
         _open_windows(problem, window, plan, least, most)
         for j in range(problem.decision_count):
             if problem.kind[j] == DEPENDENT:
                 first, last = _within_window(problem, j, read(least, j), read(most, j))
-                write(plan, j, _clipped(between(first, last, read(plan, j)), first, last))
+                write(plan, j, clipped(between(first, last, read(plan, j)), first, last))
 
 
 @inlined
@@ -84,7 +79,7 @@ def encode(handle: Handle, position: Vector) -> None:
                 low, high = _within_window(problem, j, problem.least[j], problem.most[j])
             if is_logarithmic(problem, j):
                 low, high, here = math.log(low), math.log(high), math.log(here)
-            position[axis] = min(max((here - low) / (high - low), 0.0), 1.0) if high > low else 0.5
+            position[axis] = clipped((here - low) / (high - low), 0.0, 1.0) if high > low else 0.5
             axis += 1
 
 
@@ -153,5 +148,5 @@ def settle_and_rank(handle: Handle) -> float:
         _open_windows(problem, problem.window, problem.plan, problem.least, problem.most)
         for j in range(problem.decision_count):
             if problem.kind[j] == DEPENDENT:
-                problem.plan[j] = _clipped(problem.plan[j], problem.least[j], problem.most[j])
+                problem.plan[j] = clipped(problem.plan[j], problem.least[j], problem.most[j])
     return rank(problem)

@@ -9,7 +9,7 @@ import jinja2
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 
-from fuzzylot.rounding import money, rounded
+from fuzzylot.rounding import decided, money, rounded
 from fuzzylot.spec.spec import Spec
 from fuzzylot_service.problems import EXPECTED, as_problem
 
@@ -34,7 +34,7 @@ _templates = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters.update(money=money, rounded=rounded, words=words)
+_templates.filters.update(decided=decided, money=money, rounded=rounded, words=words)
 _templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
 
 
