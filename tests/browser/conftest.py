@@ -23,9 +23,15 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
+def trouble():
+    """What went wrong in the page. A test takes out what it provoked."""
+    return []
+
+
+@pytest.fixture
+def page(browser, trouble):
     """Fails its test on any console error, dialog, or request that leaves this machine."""
-    context, trouble = browser.new_context(), []
+    context = browser.new_context()
     page = context.new_page()
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error))

@@ -116,16 +116,26 @@ async function run(event) {
   controls.run.disabled = true;
   try {
     const { report, errors } = await api("/run", { method: "POST", body });
-    if (errors) showErrors(form, errors);
-    else {
+    if (!errors) {
       // Going back then shows what was run.
       history.replaceState(null, "", `/?job=${report.split("/").pop()}`);
-      location.assign(report);
+      // Run stays locked while the report loads, or a second click would make a second job.
+      return location.assign(report);
     }
+    showErrors(form, errors);
   } catch (error) {
     showFailure(error);
-  } finally {
-    controls.run.disabled = false;
+  }
+  controls.run.disabled = false;
+}
+
+async function reopen(id) {
+  try {
+    fill(await api(`/v1/jobs/${encodeURIComponent(id)}/spec`));
+  } catch (error) {
+    // An example's figures could be taken for the job's.
+    startFrom(catalogue.models[0], "empty");
+    showFailure(error);
   }
 }
 
@@ -138,8 +148,11 @@ controls.example.addEventListener("change", () => startFrom(model, controls.exam
 byId("add-axis").addEventListener("click", () => addAxis().querySelector("select").focus());
 byId("kept-items").querySelector("button").addEventListener("click", () => keepItems(undefined));
 form.addEventListener("submit", run);
+// Going back may restore the page just as it was left.
+addEventListener("pageshow", () => (controls.run.disabled = false));
 
-startFrom(catalogue.models[0], catalogue.models[0].examples[0].name);
+followRecentJobs((name) => modelNamed(name)?.title ?? words(name));
 const reopened = new URLSearchParams(location.search).get("job");
-if (reopened) api(`/v1/jobs/${encodeURIComponent(reopened)}/spec`).then(fill, showFailure);
-followRecentJobs((name) => modelNamed(name)?.title ?? words(name)).catch(showFailure);
+if (reopened) await reopen(reopened);
+else startFrom(catalogue.models[0], catalogue.models[0].examples[0].name);
+controls.everything.disabled = false;

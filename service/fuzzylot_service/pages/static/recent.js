@@ -12,16 +12,16 @@ function entry(job, title) {
   const node = element("li", { "data-state": job.id + job.status }, link, details);
   if (isRunning(job)) {
     const cancel = element("button", { type: "button", class: "link" }, "Cancel");
-    cancel.addEventListener("click", () => cancelJob(job.id));
+    const failure = element("p", { class: "error", role: "alert" }, "The job could not be cancelled. Try again.");
+    cancel.addEventListener("click", () => cancelJob(job.id).catch(() => node.append(failure)));
     details.append(cancel);
     node.append(element("progress", { max: job.progress.total, "aria-label": "Progress" }));
   }
   return node;
 }
 
-export async function followRecentJobs(titleOf) {
+function show(jobs, titleOf) {
   const list = byId("recent");
-  const { jobs } = await api("/v1/jobs?limit=15");
   const shown = [...list.children];
   // An unchanged list is left in place, so that the keyboard's focus stays where it is.
   if (!jobs.length) list.replaceChildren(element("li", { class: "hint" }, "None yet."));
@@ -29,5 +29,19 @@ export async function followRecentJobs(titleOf) {
     list.replaceChildren(...jobs.map((job) => entry(job, titleOf(job.model))));
   }
   jobs.forEach((job, i) => list.children[i].querySelector("progress")?.setAttribute("value", job.progress.done));
-  if (jobs.some(isRunning)) setTimeout(followRecentJobs, REFRESH_MILLISECONDS, titleOf);
+}
+
+export async function followRecentJobs(titleOf) {
+  const notice = byId("recent-notice");
+  try {
+    const { jobs } = await api("/v1/jobs?limit=15");
+    notice.textContent = "";
+    show(jobs, titleOf);
+    if (!jobs.some(isRunning)) return;
+  } catch (error) {
+    const isRefusal = error.status < 500;
+    notice.textContent = isRefusal ? error.message : "The service cannot be reached. The jobs are safe; trying again.";
+    if (isRefusal) return;
+  }
+  setTimeout(followRecentJobs, REFRESH_MILLISECONDS, titleOf);
 }

@@ -4,10 +4,12 @@ import { api, byId, cancelJob, isRunning, progressText } from "./dom.js";
 
 const panel = byId("progress");
 const status = panel.querySelector("p");
+const cancel = panel.querySelector("button");
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-panel.querySelector("button").addEventListener("click", () =>
+cancel.addEventListener("click", () =>
   cancelJob(panel.dataset.job).catch(() => (status.textContent = "The job could not be cancelled. Try again.")));
+cancel.disabled = false;
 
 for (;;) {
   try {
