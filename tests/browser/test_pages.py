@@ -83,6 +83,22 @@ def test_a_long_sweep_shows_progress_and_is_cancelled(page, server):
     assert plots_are_drawn(page)
 
 
+def test_a_comma_inside_a_number_never_splits_it_into_steps(page, server):
+    page.goto(server.url)
+    page.get_by_text("Sweep: try several values").click()
+    page.get_by_role("button", name="Add an axis").click()
+    page.get_by_label("Vary").select_option("order_cost")
+    steps = page.get_by_role("textbox", name="Steps")
+    for typed, refused in (("1,500", "1,500"), ("2,5", "2,5"), ("900, 1,200", "1,200"), ("1,000,2,000", "1,000,2,000")):
+        steps.fill(typed)
+        steps.press("Enter")
+        expect(page.locator("#axes .error")).to_contain_text(f'not "{refused}"')
+    steps.fill(" 2.5, 10;12 15,")
+    run(page)
+    spec = server.http.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/spec").json()
+    assert spec["sweep"] == [{"name": "order_cost", "values": [2.5, 10, 12, 15]}]
+
+
 def test_a_reopened_job_is_the_same_job(page, server):
     parameters = {
         "unit_cost": [8, 9, 10, 12],

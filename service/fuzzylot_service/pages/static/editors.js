@@ -90,6 +90,9 @@ export function methodEditor(section, methods, given = {}) {
   return { node: element("div", {}, settings, meaning), read };
 }
 
+// A comma between digits may be a decimal or thousands mark. "2,5" and "1,500" stay whole, and so are refused.
+const splitSteps = (text) => text.split(/[\s;]+|,(?!\d)/).filter(Boolean);
+
 export function axisEditor(names, axis = {}) {
   const name = select({}, names.map((each) => [each, words(each)]), axis.name);
   const kind = select({}, [["values", "Values"], ["percent", "% changes"]], axis.percent ? "percent" : "values");
@@ -97,8 +100,6 @@ export function axisEditor(names, axis = {}) {
   const remove = element("button", { type: "button" }, "Remove");
   const node = element("div", { class: "fields axis" }, field("Vary", "", name), field("By", "", kind), field("Steps", "", steps), remove);
   remove.addEventListener("click", () => node.remove());
-  // With spaces between the steps, "2,5" stays whole and is refused, instead of becoming 2 and 5.
-  const separator = () => (/\S[\s;]+\S/.test(steps.value) ? /,?[\s;]+/ : ",");
-  const read = () => ({ name: name.value, [kind.value]: steps.value.split(separator()).filter(Boolean).map(asNumber) });
+  const read = () => ({ name: name.value, [kind.value]: splitSteps(steps.value).map(asNumber) });
   return { node, read };
 }
