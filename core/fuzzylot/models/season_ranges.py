@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fuzzylot.compiled.jit import Record, any_int, helper, inlined
-from fuzzylot.compiled.lanes import Lanes, where
+from fuzzylot.compiled.lanes import Lanes, clipped, where
 from fuzzylot.models.base import InfeasibleError, Range
 from fuzzylot.models.season import FALLING, FLAT, PHASES, RISING, course
 
@@ -20,7 +20,7 @@ _SLACK = 1e-13  # a cycle exactly as long as its limit is feasible, however the 
 def first_cycle_window(shortest: float, longest: float, orders: Lanes, life: float) -> tuple[Lanes, Lanes]:
     """The first cycles t for which t and the last cycle, 2H/n − t, lie in [0, life] for every duration H."""
     most = min(life, 2 * shortest / orders)
-    return min(max(0.0, 2 * longest / orders - life), most), most
+    return clipped(2 * longest / orders - life, 0.0, most), most
 
 
 @inlined
@@ -95,7 +95,7 @@ def _estimate_phase(p: Record, cost_at: CostAt, spoilage: float, phase: int, all
     drift = 0.0 if phase == FLAT else (p.off_season_cost - cost_at(p, p.falling_duration)) / duration
     demand = math.exp(min(math.log(p.demand_scale) - gamma * math.log(monopoly * landed), 600))
     orders = duration * math.sqrt((carrying + drift) * demand / (2 * p.order_cost)) if demand else 0.0
-    length = duration / min(max(orders, allowed[0]), allowed[1])
+    length = duration / clipped(orders, allowed[0], allowed[1])
     return max(np.ceil(3 * orders), allowed[0] + 2), min(monopoly * (landed + carrying * length / 2) / cost, 1e250)
 
 
