@@ -17,7 +17,6 @@ from sqlalchemy import (
 )
 
 UNFINISHED = ("queued", "running")
-JOB_STATUSES = (*UNFINISHED, "succeeded", "failed", "cancelled")
 
 metadata = MetaData()
 _SERIAL = BigInteger().with_variant(Integer, "sqlite")
