@@ -16,6 +16,14 @@ def run(page):
     page.wait_for_url(re.compile("/jobs/"))
 
 
+def add_axis(page, name):
+    """Returns the box for its steps."""
+    page.get_by_text("Sweep: try several values").click()
+    page.get_by_role("button", name="Add an axis").click()
+    page.get_by_label("Vary").select_option(name)
+    return page.get_by_role("textbox", name="Steps")
+
+
 def plots_are_drawn(page):
     page.wait_for_load_state("load")
     widths = page.locator("figure img").evaluate_all("images => images.map(image => image.naturalWidth)")
@@ -72,10 +80,7 @@ def test_a_long_sweep_shows_progress_and_is_cancelled(page, server):
     page.goto(server.url)
     page.locator("#solver select").select_option("dbpso")
     page.get_by_label("Generations").fill("5000")
-    page.get_by_text("Sweep: try several values").click()
-    page.get_by_role("button", name="Add an axis").click()
-    page.get_by_label("Vary").select_option("order_cost")
-    page.get_by_label("Steps").fill(", ".join(str(5 + n / 100) for n in range(3000)))
+    add_axis(page, "order_cost").fill(", ".join(str(5 + n / 100) for n in range(3000)))
     run(page)
     expect(page.get_by_role("status")).to_have_text(re.compile(r"^[1-9]\d* of 3,000"))
     page.get_by_role("button", name="Cancel").click()
@@ -85,10 +90,7 @@ def test_a_long_sweep_shows_progress_and_is_cancelled(page, server):
 
 def test_a_comma_inside_a_number_never_splits_it_into_steps(page, server):
     page.goto(server.url)
-    page.get_by_text("Sweep: try several values").click()
-    page.get_by_role("button", name="Add an axis").click()
-    page.get_by_label("Vary").select_option("order_cost")
-    steps = page.get_by_role("textbox", name="Steps")
+    steps = add_axis(page, "order_cost")
     for typed, refused in (("1,500", "1,500"), ("2,5", "2,5"), ("900, 1,200", "1,200"), ("1,000,2,000", "1,000,2,000")):
         steps.fill(typed)
         steps.press("Enter")

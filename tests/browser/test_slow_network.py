@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 from tests.support.cases import ENDLESS, example
-from tests.support.processes import Server
+from tests.support.processes import Server, eventually
 
 
 @contextmanager
@@ -15,11 +15,8 @@ def held_back(page, url):
     held = []
 
     def requested():
-        for _ in range(3000):
-            if held:
-                return
-            page.wait_for_timeout(10)
-        raise AssertionError(f"{url} was never asked for")
+        # Playwright calls the route's handler only while it is itself waiting.
+        eventually(lambda: page.wait_for_timeout(10) or held, f"a request for {url}")
 
     page.route(url, lambda route: held.append(route), times=1)
     yield requested
